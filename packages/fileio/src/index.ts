@@ -1,0 +1,1 @@
+export { LimpidError, writeFileAtomic } from './base/index.js';
