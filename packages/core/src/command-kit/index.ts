@@ -1,0 +1,17 @@
+export { Command, InvalidArgumentError, Option } from 'commander';
+
+export {
+  type BackendFlags,
+  type JsonFlag,
+  positiveNumber,
+  type TaskFlags,
+  wholeNumber,
+  withBackendFlags,
+  withJsonFlag,
+  withTaskFlags,
+} from './flags.js';
+export { interruptSignal } from './interrupt.js';
+export { formatDuration, formatTable, printNotice, printResult } from './output.js';
+export { type CommandContext, type CommandFactory, type Program, runProgram } from './program.js';
+export { ProgressBar } from './progress-bar.js';
+export type { TaskPackage } from './task-package.js';

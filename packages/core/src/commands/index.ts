@@ -1,0 +1,3 @@
+import type { CommandFactory } from '../command-kit/index.js';
+
+export const commands: readonly CommandFactory[] = [];
