@@ -1,0 +1,14 @@
+export type { EncodeOptions } from './encode.js';
+export {
+  checkEncodable,
+  extensionOf,
+  formatOfName,
+  type ImageFormat,
+  isImageName,
+  parseImageFormat,
+  takesQuality,
+} from './formats.js';
+export { Image, type SaveOptions } from './image.js';
+export type { ImageMetadata } from './metadata.js';
+export { allocateRaster, type Channels, type Raster, type Size } from './raster.js';
+export { detectImageFormat, type ImageSource, probeImage, readImage } from './read-image.js';
