@@ -1,0 +1,2 @@
+export { decodePickle } from './pickle/decode.js';
+export { parseYaml } from './yaml.js';
