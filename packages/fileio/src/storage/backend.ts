@@ -32,6 +32,9 @@ export interface BackendDefinition {
   /** The options that `create` takes. Any other is reported as a mistake. */
   options?: readonly string[];
 
+  /** Options that only a Python client has a use for. They are accepted with a warning. */
+  unusedOptions?: readonly string[];
+
   /** Called on first use, once for each distinct set of options. */
   create(options: BackendArgs): StorageBackend | Promise<StorageBackend>;
 }

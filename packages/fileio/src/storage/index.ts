@@ -1,4 +1,8 @@
 export type { BackendArgs, BackendDefinition, StorageBackend } from './backend.js';
+export { download, type DownloadOptions } from './download.js';
+export type { DownloadProgress } from './http-transfer.js';
+export { createLmdb, type CreateLmdbOptions } from './lmdb/create.js';
+export { lmdbKeys } from './lmdb/keys.js';
 export {
   exists,
   listFiles,
@@ -9,4 +13,5 @@ export {
   writeBytes,
 } from './operations.js';
 export { backendFor, registerBackend } from './selection.js';
+export { listImages, probeStoredImage, readStoredImage } from './stored-images.js';
 export { joinUri, schemeOf } from './uri.js';

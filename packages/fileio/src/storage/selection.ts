@@ -1,13 +1,13 @@
+import { isMainThread } from 'node:worker_threads';
+
 import { didYouMean, LimpidError } from '../base/index.js';
 import type { BackendArgs, BackendDefinition, StorageBackend } from './backend.js';
-import { disk } from './disk.js';
-import { schemeOf } from './uri.js';
+import { BUILT_IN_BACKENDS } from './built-in-backends.js';
+import { isInLmdb, schemeOf } from './uri.js';
 
-const definitions = new Map<string, BackendDefinition>([
-  ['disk', { schemes: ['file'], create: () => disk }],
-]);
+const definitions = new Map(Object.entries(BUILT_IN_BACKENDS));
 
-/** MMEngine's other names for the backends above. */
+/** MMEngine's other names for the built-in backends. */
 const ALIASES = new Map([
   ['local', 'disk'],
   ['petrel', 's3'],
@@ -78,7 +78,7 @@ function chooseName(uri: string, given: unknown): string {
 
   const scheme = schemeOf(uri);
   if (scheme === undefined) {
-    return 'disk';
+    return isInLmdb(uri) ? 'lmdb' : 'disk';
   }
 
   const name = nameOfScheme(scheme);
@@ -102,12 +102,18 @@ async function create(
   options: BackendArgs,
 ): Promise<StorageBackend> {
   const known = definition.options ?? [];
-  const unknown = Object.keys(options).find((option) => !known.includes(option));
+  const given = Object.keys(options);
+  const unused = given.filter((option) => definition.unusedOptions?.includes(option));
+
+  const unknown = given.find((option) => !known.includes(option) && !unused.includes(option));
   if (unknown !== undefined) {
     const choices = known.length > 0 ? ` It takes ${known.join(', ')}.` : ' It takes none.';
     throw new LimpidError(
       `the ${name} backend has no option "${unknown}".${didYouMean(unknown, known) || choices}`,
     );
+  }
+  if (unused.length > 0 && isMainThread) {
+    process.emitWarning(`the ${name} backend does not use ${unused.join(', ')}.`);
   }
   return definition.create(options);
 }

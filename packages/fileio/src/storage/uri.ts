@@ -8,6 +8,11 @@ export function schemeOf(uri: string): string | undefined {
   return SCHEME.exec(uri)?.[1].toLowerCase();
 }
 
+/** Whether a path is, or leads into, a folder named `*.lmdb`. */
+export function isInLmdb(path: string): boolean {
+  return /\.lmdb(?:[\\/]|$)/i.test(path);
+}
+
 /**
  * Joins file names onto a path or a URI. In a web address the names are escaped, so that a `#` or a
  * `%` in one stays part of it.
