@@ -1,3 +1,4 @@
 import type { CommandFactory } from '../command-kit/index.js';
+import { modelsCommand } from './models.js';
 
-export const commands: readonly CommandFactory[] = [];
+export const commands: readonly CommandFactory[] = [modelsCommand];

@@ -1,0 +1,2 @@
+export type { ZooEntry } from './entry.js';
+export { resolveModel, type ResolveOptions } from './resolve-model.js';
