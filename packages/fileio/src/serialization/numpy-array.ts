@@ -23,12 +23,15 @@ const DTYPES = new Map<string, DType>([
 /** About what an array or a short string costs on the heap. */
 const HEAP_VALUE_BYTES = 24;
 
-export interface ArrayHeader {
-  /** Byte order, kind and size, as in `<f4`. */
-  readonly descr: string;
+export interface ArrayOrder {
   readonly shape: number[];
   /** The axes from the slowest in memory to the fastest. */
   readonly axisOrder: readonly number[];
+}
+
+export interface ArrayHeader extends ArrayOrder {
+  /** Byte order, kind and size, as in `<f4`. */
+  readonly descr: string;
 }
 
 export function axesInOrder(shape: readonly number[], fortran: boolean): number[] {
@@ -57,7 +60,7 @@ export function decodeArray(header: ArrayHeader, bytes: Uint8Array, budget: Copy
 
 /** Nested lists of the elements that `elementAt` gives for each place in memory. */
 export function nest(
-  header: ArrayHeader,
+  header: ArrayOrder,
   elementAt: (index: number) => unknown,
   budget: CopyBudget,
 ): unknown {
@@ -93,7 +96,7 @@ function decodeStrings(header: ArrayHeader, bytes: Uint8Array, budget: CopyBudge
   return nest(header, stringAt, budget);
 }
 
-function stridesOf({ shape, axisOrder }: ArrayHeader): number[] {
+function stridesOf({ shape, axisOrder }: ArrayOrder): number[] {
   const strides = rowMajorStrides(axisOrder.map((axis) => shape[axis]));
   return shape.map((_, axis) => strides[axisOrder.indexOf(axis)]);
 }

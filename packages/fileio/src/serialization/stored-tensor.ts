@@ -79,8 +79,8 @@ export function viewAs(dtype: DType, bytes: Uint8Array): TypedArray {
   return new ARRAY_TYPES[dtype](buffer as ArrayBuffer, byteOffset, bytes.length / size);
 }
 
-/** The bytes to write for a caller's tensor, once its three parts are seen to agree. */
-export function bytesOf({ dtype, shape, data }: StoredTensor, label: string): Buffer {
+/** Makes sure that the three parts of a caller's tensor agree. */
+export function checkTensor({ dtype, shape, data }: StoredTensor, label: string): void {
   const matches = isDType(dtype) && data instanceof ARRAY_TYPES[dtype];
   if (!matches || !shape.every(isCount) || data.length !== elementCount(shape)) {
     throw new FormatError(
@@ -88,7 +88,12 @@ export function bytesOf({ dtype, shape, data }: StoredTensor, label: string): Bu
         `but its data is a ${data.constructor.name} of length ${data.length}.`,
     );
   }
-  return asBuffer(data);
+}
+
+/** The bytes to write for a caller's tensor. */
+export function bytesOf(tensor: StoredTensor, label: string): Buffer {
+  checkTensor(tensor, label);
+  return asBuffer(tensor.data);
 }
 
 /** A tensor's values as float32. For a float32 tensor that is its own data, not a copy. */

@@ -6,6 +6,7 @@ import yaml from 'js-yaml';
 
 import { LimpidError } from '../base/index.js';
 import { MAX_DEPTH } from './limits.js';
+import { toPlainData } from './plain-data.js';
 
 /** How many values aliases may add to a document. A few lines of them can stand for billions. */
 const MAX_ALIASED_VALUES = 1_000_000;
@@ -95,7 +96,7 @@ export function parseYaml(text: string, name: string): unknown {
 
 /** Writes plain data as YAML that both PyYAML and {@link parseYaml} read back unchanged. */
 export function formatYaml(value: unknown, indent = 2): string {
-  return yaml.dump(value, { schema: WRITING_SCHEMA, indent, noRefs: true, lineWidth: -1 });
+  return yaml.dump(toPlainData(value), { schema: WRITING_SCHEMA, indent, lineWidth: -1 });
 }
 
 /** Walks the document as any caller will, with aliases expanded, and stops where that runs away. */

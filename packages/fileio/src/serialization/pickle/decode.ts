@@ -7,7 +7,7 @@ import { BUILTINS, rebuild, type Rebuilders } from './rebuild.js';
 export const STANDARD_TYPES: Rebuilders = new Map([...BUILTINS, ...NUMPY]);
 
 /** The value of a pickle, without running any of it. */
-export function decodePickle(bytes: Uint8Array): unknown {
+export function decodePickle(bytes: Uint8Array, budget = new CopyBudget(bytes.length)): unknown {
   const { root } = readPickleGraph(new ByteReader(bytes));
-  return rebuild(root, STANDARD_TYPES, new CopyBudget(bytes.length));
+  return rebuild(root, STANDARD_TYPES, budget);
 }

@@ -31,8 +31,7 @@ function rebuildFromState({ state }: PythonObject, budget: CopyBudget): unknown 
     throw damaged(`an array of shape [${shape.join(', ')}] has ${data.length} objects`);
   }
   // Objects are listed row by row, whatever their order in memory was.
-  const header = { descr, shape, axisOrder: axesInOrder(shape, false) };
-  return nest(header, (index) => data[index], budget);
+  return nest({ shape, axisOrder: axesInOrder(shape, false) }, (index) => data[index], budget);
 }
 
 /** Protocol 5. Order `K` gives the shape as it lies in memory, and the transposition to apply. */

@@ -1,0 +1,92 @@
+import { type Checkpoint, readCheckpoint, writeSafetensors } from '@limpid/fileio/checkpoint';
+import type { BackendArgs } from '@limpid/fileio/storage';
+
+import { type AnyModule, type Module, withoutInitialisation } from '../nn/index.js';
+import type { ComponentConfig } from '../registry/index.js';
+import type { Architecture, Descriptor } from './architecture.js';
+import { statedConfig, weightsMetadata } from './metadata.js';
+import type { Mismatch } from './mismatch.js';
+import { normalise } from './normalise.js';
+import { recognise } from './recognise.js';
+import { loadState, storeState } from './state.js';
+
+/** A path, a storage URI, or the bytes of a file. */
+export type WeightsSource = string | Uint8Array;
+
+export interface LoadOptions {
+  /** The part of the file to take, such as `params` where `params_ema` would be preferred. */
+  within?: string;
+  backendArgs?: BackendArgs;
+}
+
+export interface LoadedNetwork<Network extends AnyModule = Module> {
+  /** Set for inference. It is the caller's to dispose. */
+  readonly network: Network;
+  readonly descriptor: Descriptor;
+  readonly architecture: Architecture<Network>;
+  readonly config: ComponentConfig;
+  /** Where in the file the weights were, such as `params_ema.`, or empty. */
+  readonly prefix: string;
+}
+
+/**
+ * Builds the network that a file holds, with no config: normalises its keys, recognises the
+ * architecture, reads the sizes from the shapes, and loads every weight or none.
+ */
+export async function loadNetwork<Network extends AnyModule>(
+  source: WeightsSource,
+  architectures: readonly Architecture<Network>[],
+  { within, backendArgs }: LoadOptions = {},
+): Promise<LoadedNetwork<Network>> {
+  const name = nameOf(source);
+  const checkpoint = await readCheckpoint(source, { name, backendArgs });
+  return buildNetwork(checkpoint, architectures, { source: name, within });
+}
+
+export function buildNetwork<Network extends AnyModule>(
+  { tensors, metadata }: Pick<Checkpoint, 'tensors' | 'metadata'>,
+  architectures: readonly Architecture<Network>[],
+  { source, within }: { source: string; within?: string },
+): LoadedNetwork<Network> {
+  const stated = statedConfig(metadata, source);
+  const { tensors: state, prefix } = normalise(tensors, { source, within });
+  const found = recognise(state, architectures, { source, stated });
+
+  const network = withoutInitialisation(() => found.create()).train(false);
+  try {
+    loadState(network, found.tensors, { source });
+  } catch (error) {
+    network.dispose();
+    throw error;
+  }
+  const { descriptor, architecture, config } = found;
+  return { network, descriptor, architecture, config, prefix };
+}
+
+/** Loads a file into a module that is already built, whatever wraps or prefixes its keys. */
+export async function loadWeights(
+  module: AnyModule,
+  source: WeightsSource,
+  { within, backendArgs, strict }: LoadOptions & { strict?: boolean } = {},
+): Promise<Mismatch> {
+  const name = nameOf(source);
+  const { tensors, metadata } = await readCheckpoint(source, { name, backendArgs });
+  // Only to refuse a format that is newer than this code.
+  statedConfig(metadata, name);
+
+  const state = normalise(tensors, { source: name, within, expected: module.stateDict().keys() });
+  return loadState(module, state.tensors, { source: name, strict });
+}
+
+/** Writes safetensors that PyTorch can load, with the network's config in the metadata. */
+export async function saveWeights(
+  uri: string,
+  module: AnyModule,
+  { config, backendArgs }: { config: ComponentConfig; backendArgs?: BackendArgs },
+): Promise<void> {
+  await writeSafetensors(uri, await storeState(module), weightsMetadata(config), backendArgs);
+}
+
+function nameOf(source: WeightsSource): string {
+  return typeof source === 'string' ? source : 'the checkpoint';
+}

@@ -1,0 +1,13 @@
+export type { Architecture, Descriptor, KeyMap, Measurement } from './architecture.js';
+export {
+  type LoadedNetwork,
+  loadNetwork,
+  type LoadOptions,
+  loadWeights,
+  saveWeights,
+  type WeightsSource,
+} from './files.js';
+export { weightsMetadata } from './metadata.js';
+export type { Mismatch } from './mismatch.js';
+export type { Shapes } from './shapes.js';
+export { loadState, type LoadStateOptions, storeState, storeTensor } from './state.js';

@@ -1,0 +1,109 @@
+import { LimpidError, listSome } from '@limpid/fileio/base';
+
+import type { AnyModule } from '../nn/index.js';
+import type { ComponentConfig } from '../registry/index.js';
+import type { Architecture, Measurement } from './architecture.js';
+import type { StoredState } from './normalise.js';
+import { Shapes } from './shapes.js';
+
+interface Candidate<Network extends AnyModule> {
+  readonly architecture: Architecture<Network>;
+  /** In the architecture's own spelling. */
+  readonly tensors: StoredState;
+  readonly lacking: readonly string[];
+}
+
+export interface Recognition<Network extends AnyModule> extends Measurement<Network> {
+  readonly architecture: Architecture<Network>;
+  readonly tensors: StoredState;
+}
+
+/** Finds the architecture of a normalised state dict, and measures it. */
+export function recognise<Network extends AnyModule>(
+  state: StoredState,
+  architectures: readonly Architecture<Network>[],
+  { source, stated }: { source: string; stated?: ComponentConfig },
+): Recognition<Network> {
+  // Equal keys do not make equal networks, so a file that names its type is held to it.
+  const named = architectures.filter(
+    ({ name }) => !stated || stated.type.split('.').at(-1) === name,
+  );
+  if (stated && named.length === 0) {
+    throw new LimpidError(
+      `${source}: it holds a ${stated.type}, which cannot be run here. ${knownAre(architectures)}`,
+    );
+  }
+
+  const [nearest] = named
+    .flatMap((architecture) => spellingsOf(state, architecture))
+    .sort((a, b) => shareLacking(a) - shareLacking(b));
+  if (!nearest || nearest.lacking.length > 0) {
+    throw unknownArchitecture(state, architectures, nearest, source);
+  }
+
+  const { architecture, tensors } = nearest;
+  const measurement = measure(nearest, source, stated);
+  for (const [key, value] of Object.entries(measurement.config)) {
+    const [said, found] = [JSON.stringify(stated?.[key] ?? value), JSON.stringify(value)];
+    if (key !== 'type' && said !== found) {
+      throw new LimpidError(
+        `${source}: its config says ${key}: ${said}, but its weights have ${found}. ` +
+          'Correct it with "limpid convert --config".',
+      );
+    }
+  }
+  return { ...measurement, architecture, tensors };
+}
+
+function measure<Network extends AnyModule>(
+  { architecture, tensors }: Candidate<Network>,
+  source: string,
+  stated: ComponentConfig | undefined,
+): Measurement<Network> {
+  try {
+    return architecture.measure(new Shapes(tensors, source, architecture.name), stated ?? {});
+  } catch (cause) {
+    const needsName = cause instanceof LimpidError && !cause.message.startsWith(source);
+    throw needsName ? new LimpidError(`${source}: ${cause.message}`, { cause }) : cause;
+  }
+}
+
+function spellingsOf<Network extends AnyModule>(
+  state: StoredState,
+  architecture: Architecture<Network>,
+): Candidate<Network>[] {
+  const respelt = (architecture.keyMaps ?? [])
+    .map((keyMap) => new Map(Array.from(state, ([key, tensor]) => [keyMap(key), tensor])))
+    // A map that merges two keys would lose a weight.
+    .filter(({ size }) => size === state.size);
+
+  return [state, ...respelt].map((tensors) => {
+    const lacking = architecture.signature.filter((key) => !tensors.has(key));
+    return { architecture, tensors, lacking };
+  });
+}
+
+function shareLacking({ architecture, lacking }: Candidate<AnyModule>): number {
+  return lacking.length / architecture.signature.length;
+}
+
+function unknownArchitecture(
+  state: StoredState,
+  architectures: readonly Architecture<AnyModule>[],
+  nearest: Candidate<AnyModule> | undefined,
+  source: string,
+): LimpidError {
+  const hint =
+    nearest && shareLacking(nearest) <= 0.5
+      ? ` The nearest is ${nearest.architecture.name}, but it lacks ${listSome(nearest.lacking)}.`
+      : '';
+  return new LimpidError(
+    `${source}: its architecture is not known.${hint} ` +
+      `Its keys are ${listSome([...state.keys()])}. ${knownAre(architectures)}`,
+  );
+}
+
+function knownAre(architectures: readonly Architecture<AnyModule>[]): string {
+  const names = new Set(architectures.map(({ name }) => name));
+  return `Use weights for one of: ${[...names].join(', ')}.`;
+}
