@@ -1,0 +1,16 @@
+import type { DataSample } from './data-sample.js';
+
+/**
+ * Scores a model over a dataset. The evaluator keeps what `process` returns and hands all of it to
+ * `compute`, so a metric holds no state and one instance can serve several datasets.
+ */
+export interface Metric<Result = unknown> {
+  /** Put before each score's name, as in `Set5/PSNR`. */
+  readonly prefix?: string | undefined;
+
+  /** Reduces each sample of a batch, which holds its prediction as `pred`, to a small plain value. */
+  process(samples: readonly DataSample[]): Result[] | Promise<Result[]>;
+
+  /** The scores, by name, of all the samples. */
+  compute(results: readonly Result[]): Record<string, number>;
+}

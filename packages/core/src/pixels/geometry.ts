@@ -1,0 +1,72 @@
+import { LimpidError } from '@limpid/fileio/base';
+
+import type { PixelArray } from '../contracts/index.js';
+import { allocateLike } from './allocate.js';
+
+export interface Region {
+  readonly top: number;
+  readonly left: number;
+  readonly height: number;
+  readonly width: number;
+}
+
+/** One of the eight symmetries of a square. The flips come before the transpose. */
+export interface Orientation {
+  readonly flipHorizontal?: boolean;
+  readonly flipVertical?: boolean;
+  readonly transpose?: boolean;
+}
+
+/** Copies a region of an image, reorienting it in the same pass. */
+export function crop(
+  { shape, data }: PixelArray,
+  { top, left, height, width }: Region,
+  { flipHorizontal = false, flipVertical = false, transpose = false }: Orientation = {},
+): PixelArray {
+  const [fullHeight, fullWidth, channels] = shape;
+  if (top < 0 || left < 0 || top + height > fullHeight || left + width > fullWidth) {
+    throw new LimpidError(
+      `cannot cut ${width}×${height} pixels at (${left}, ${top}) from an image of ${fullWidth}×${fullHeight}`,
+    );
+  }
+
+  const firstRow = flipVertical ? top + height - 1 : top;
+  const firstColumn = flipHorizontal ? left + width - 1 : left;
+  const origin = (firstRow * fullWidth + firstColumn) * channels;
+  const down = (flipVertical ? -fullWidth : fullWidth) * channels;
+  const right = flipHorizontal ? -channels : channels;
+  const [rows, columns] = transpose ? [width, height] : [height, width];
+  const [rowStep, columnStep] = transpose ? [right, down] : [down, right];
+
+  const rowLength = columns * channels;
+  const cut = allocateLike(data, rows * rowLength);
+  for (let y = 0; y < rows; y++) {
+    const from = origin + y * rowStep;
+    if (columnStep === channels) {
+      cut.set(data.subarray(from, from + rowLength), y * rowLength);
+      continue;
+    }
+    for (let c = 0; c < channels; c++) {
+      const end = (y + 1) * rowLength;
+      for (let i = from + c, o = y * rowLength + c; o < end; i += columnStep, o += channels) {
+        cut[o] = data[i];
+      }
+    }
+  }
+  return { shape: [rows, columns, channels], data: cut };
+}
+
+/** Flips or transposes a whole image. */
+export function orient(pixels: PixelArray, orientation: Orientation): PixelArray {
+  const [height, width] = pixels.shape;
+  return crop(pixels, { top: 0, left: 0, height, width }, orientation);
+}
+
+/** Trims the bottom and right until `multiple` divides both sides. */
+export function cropToMultiple(pixels: PixelArray, multiple: number): PixelArray {
+  const [height, width] = pixels.shape.map((side) => side - (side % multiple));
+  if (height === pixels.shape[0] && width === pixels.shape[1]) {
+    return pixels;
+  }
+  return crop(pixels, { top: 0, left: 0, height, width });
+}

@@ -1,0 +1,3 @@
+export { luma, toBytes, toFloat, toGrey, toLuma, toPixelArray, toRgb } from './colour.js';
+export { crop, cropToMultiple, orient, type Orientation, type Region } from './geometry.js';
+export { imresize, type ImresizeOptions, resizedLength } from './imresize.js';
