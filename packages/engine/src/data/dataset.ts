@@ -1,0 +1,36 @@
+import type { DataSample } from '@limpid/core/contracts';
+import type { BuildOptions, Registry } from '@limpid/core/registry';
+import type { Random } from '@limpid/ops/random';
+
+/** Every loader thread builds its own copy from the config, and the copies must agree. */
+export interface Dataset {
+  readonly length: number;
+  /** What reports call it, such as `Set5`. */
+  readonly name?: string | undefined;
+  /** What the user should know, such as which files were left out. */
+  readonly notes?: readonly string[];
+
+  /** Must depend on nothing but its arguments and the files, or resuming is not exact. */
+  sample(index: number, random: Random): Promise<DataSample>;
+
+  /** Checks that are too slow to repeat in every thread. They run once, before training. */
+  verify?(): Promise<void>;
+}
+
+/** A step of a pipeline. It leaves its argument unchanged, because arrays may come from a cache. */
+export type Transform = (sample: DataSample, random: Random) => DataSample | Promise<DataSample>;
+
+declare module '@limpid/core/registry' {
+  interface ComponentKinds {
+    dataset: Promise<Dataset>;
+    transform: Transform;
+  }
+}
+
+/** Builds a dataset from its config, without a loader and without verifying its files. */
+export function openDataset(
+  config: unknown,
+  { registry, ...where }: BuildOptions & { readonly registry: Registry },
+): Promise<Dataset> {
+  return registry.build('dataset', config, where);
+}

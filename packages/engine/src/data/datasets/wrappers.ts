@@ -1,0 +1,73 @@
+import { componentConfig, defineComponent } from '@limpid/core/registry';
+import { z } from 'zod';
+
+import type { Dataset } from '../dataset.js';
+
+export const repeatDataset = defineComponent({
+  kind: 'dataset',
+  scope: 'mmengine',
+  name: 'RepeatDataset',
+  options: z.strictObject({ dataset: componentConfig, times: z.int().positive() }),
+
+  async create(options, context): Promise<Dataset> {
+    const dataset = await context.build('dataset', options.dataset, 'dataset');
+    return {
+      length: dataset.length * options.times,
+      name: dataset.name,
+      notes: dataset.notes ?? [],
+      sample: (index, random) => dataset.sample(index % dataset.length, random),
+      verify: async () => dataset.verify?.(),
+    };
+  },
+});
+
+export const concatDataset = defineComponent({
+  kind: 'dataset',
+  scope: 'mmengine',
+  name: 'ConcatDataset',
+  options: z.strictObject({ datasets: z.array(componentConfig).min(1) }),
+
+  async create(options, context): Promise<Dataset> {
+    const parts: Dataset[] = [];
+    for (const [index, config] of options.datasets.entries()) {
+      parts.push(await context.build('dataset', config, 'datasets', index));
+    }
+    return concatenate(parts);
+  },
+});
+
+/** One dataset that runs through `parts` in turn. */
+export function concatenate(parts: readonly Dataset[]): Dataset {
+  let length = 0;
+  const ends = parts.map((part) => (length += part.length));
+
+  return {
+    length,
+    notes: parts.flatMap((part) => part.notes ?? []),
+
+    sample(index, random) {
+      const found = firstAbove(ends, index);
+      return parts[found].sample(index - (ends[found] - parts[found].length), random);
+    },
+
+    async verify() {
+      for (const part of parts) {
+        await part.verify?.();
+      }
+    },
+  };
+}
+
+function firstAbove(ascending: readonly number[], value: number): number {
+  let low = 0;
+  let high = ascending.length - 1;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (ascending[middle] > value) {
+      high = middle;
+    } else {
+      low = middle + 1;
+    }
+  }
+  return low;
+}

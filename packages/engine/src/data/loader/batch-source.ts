@@ -1,0 +1,119 @@
+import type { DataSample } from '@limpid/core/contracts';
+import {
+  type BuildOptions,
+  componentConfig,
+  ConfigError,
+  parseOptions,
+  placeWithin,
+  type Registry,
+} from '@limpid/core/registry';
+import { Random } from '@limpid/ops/random';
+import { z } from 'zod';
+
+import type { Dataset } from '../dataset.js';
+import type { Sampler } from '../samplers.js';
+
+const MOST_WORKERS = 256;
+
+const loaderOptions = z.strictObject({
+  dataset: componentConfig,
+  sampler: componentConfig.default({ type: 'mmengine.DefaultSampler', shuffle: false }),
+  batchSize: z.int().positive().default(1),
+  dropLast: z.boolean().default(false),
+  numWorkers: z.int().nonnegative().max(MOST_WORKERS).default(0),
+  prefetchFactor: z.int().positive().default(4),
+  persistentWorkers: z.boolean().default(true),
+  pinMemory: z.boolean().default(false),
+});
+
+export type LoaderOptions = z.output<typeof loaderOptions>;
+
+/** All that decides a loader's batches. It is plain data, so it can be sent to a thread. */
+export interface LoaderRecipe {
+  readonly config: unknown;
+  readonly seed: number;
+  readonly where: BuildOptions;
+}
+
+/**
+ * Makes any batch of a run on demand. A sample's position in the run picks both its place in the
+ * dataset and its random numbers, so no batch depends on which were made before it, or where.
+ */
+export class BatchSource {
+  readonly dataset: Dataset;
+  readonly sampler: Sampler;
+  readonly options: LoaderOptions;
+  /** Batches in an epoch. */
+  readonly length: number;
+
+  private readonly seed: number;
+  private shuffled?: { epoch: number; order: ArrayLike<number> };
+
+  static async open(
+    { config, seed, where }: LoaderRecipe,
+    registry: Registry,
+  ): Promise<BatchSource> {
+    const options = parseOptions(loaderOptions, config, where);
+    const sampler = registry.build('sampler', options.sampler, placeWithin(where, 'sampler'));
+    const dataset = await registry.build('dataset', options.dataset, placeWithin(where, 'dataset'));
+    const source = new BatchSource(dataset, sampler, options, seed);
+
+    if (source.length === 0) {
+      const fault = `: ${dataset.length} samples make no batch of ${options.batchSize}.`;
+      const advice = dataset.length > 0 ? ' Lower batch_size or turn drop_last off.' : '';
+      throw new ConfigError(where, fault + advice);
+    }
+    return source;
+  }
+
+  private constructor(dataset: Dataset, sampler: Sampler, options: LoaderOptions, seed: number) {
+    const round = options.dropLast && !sampler.endless ? Math.floor : Math.ceil;
+    this.dataset = dataset;
+    this.sampler = sampler;
+    this.options = options;
+    this.length = round(dataset.length / options.batchSize);
+    this.seed = seed;
+  }
+
+  /** `index` counts batches over the whole run. */
+  async load(index: number): Promise<DataSample[]> {
+    const [start, end] = this.positionsOf(index);
+    const samples: DataSample[] = [];
+    for (let position = start; position < end; position++) {
+      samples.push(await this.sampleAt(position));
+    }
+    return samples;
+  }
+
+  async sampleAt(position: number): Promise<DataSample> {
+    const index = this.indexAt(position);
+    const random = new Random(this.seed, 'sample', position);
+    const { arrays, meta } = await this.dataset.sample(index, random);
+    return { arrays, meta: { ...meta, sample_idx: index } };
+  }
+
+  private positionsOf(index: number): [start: number, end: number] {
+    const { batchSize } = this.options;
+    if (this.sampler.endless) {
+      return [index * batchSize, (index + 1) * batchSize];
+    }
+
+    const epochStart = Math.floor(index / this.length) * this.dataset.length;
+    const start = epochStart + (index % this.length) * batchSize;
+    return [start, Math.min(start + batchSize, epochStart + this.dataset.length)];
+  }
+
+  private indexAt(position: number): number {
+    const size = this.dataset.length;
+    if (!this.sampler.shuffle) {
+      return position % size;
+    }
+
+    const epoch = Math.floor(position / size);
+    if (this.shuffled?.epoch !== epoch) {
+      const random = new Random(this.sampler.seed ?? this.seed, 'order', epoch);
+      this.shuffled = { epoch, order: random.permutation(size) };
+    }
+    return this.shuffled.order[position % size];
+  }
+}

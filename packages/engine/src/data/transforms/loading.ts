@@ -1,0 +1,64 @@
+import type { PixelArray } from '@limpid/core/contracts';
+import { toFloat, toGrey, toLuma, toPixelArray, toRgb } from '@limpid/core/pixels';
+import { defineComponent } from '@limpid/core/registry';
+import { LimpidError } from '@limpid/fileio/base';
+import { readStoredImage } from '@limpid/fileio/storage';
+import { z } from 'zod';
+
+import { backendArguments } from '../datasets/file-options.js';
+import { PixelCache } from '../pixel-cache.js';
+
+const options = z.strictObject({
+  key: z.string(),
+  colorType: z.enum(['color', 'grayscale', 'unchanged']).default('color'),
+  channelOrder: z.enum(['bgr', 'rgb']).default('bgr'),
+  toFloat32: z.boolean().default(false),
+  toYChannel: z.boolean().default(false),
+  saveOriginalImg: z.boolean().default(false),
+  useCache: z.boolean().default(false),
+  backendArgs: backendArguments,
+  // These all decode to the same pixels, and Limpid has one decoder.
+  imdecodeBackend: z.enum(['cv2', 'pillow', 'turbojpeg', 'tifffile']).optional(),
+});
+
+/** Pixels stay RGB. A `bgr` order is noted, and the data preprocessor swaps them for the model. */
+export const loadImageFromFile = defineComponent({
+  kind: 'transform',
+  scope: 'mmagic',
+  name: 'LoadImageFromFile',
+  options,
+
+  create(given) {
+    const { key, channelOrder, saveOriginalImg } = given;
+    const cache = given.useCache ? new PixelCache() : undefined;
+
+    return async ({ arrays, meta }) => {
+      const path = meta[`${key}_path`];
+      if (typeof path !== 'string') {
+        throw new LimpidError(`there is no file for "${key}". Give it a folder in data_prefix.`);
+      }
+
+      const pixels = await (cache?.obtain(path, () => load(path, given)) ?? load(path, given));
+      return {
+        arrays: { ...arrays, [key]: pixels, ...(saveOriginalImg && { [`ori_${key}`]: pixels }) },
+        meta: {
+          ...meta,
+          [`ori_${key}_shape`]: pixels.shape,
+          [`${key}_channel_order`]: channelOrder,
+        },
+      };
+    };
+  },
+});
+
+async function load(path: string, given: z.output<typeof options>): Promise<PixelArray> {
+  const stored = toPixelArray(await readStoredImage(path, given.backendArgs));
+  if (given.toYChannel) {
+    return toLuma(toRgb(stored));
+  }
+
+  const pixels = { color: toRgb, grayscale: toGrey, unchanged: () => stored }[given.colorType](
+    stored,
+  );
+  return given.toFloat32 ? toFloat(pixels) : pixels;
+}
