@@ -3,6 +3,7 @@ export {
   checkEncodable,
   extensionOf,
   formatOfName,
+  IMAGE_FORMATS,
   type ImageFormat,
   isImageName,
   parseImageFormat,
@@ -10,5 +11,11 @@ export {
 } from './formats.js';
 export { Image, type SaveOptions } from './image.js';
 export type { ImageMetadata } from './metadata.js';
-export { allocateRaster, type Channels, type Raster, type Size } from './raster.js';
+export {
+  allocateRaster,
+  type Channels,
+  checkAllocatable,
+  type Raster,
+  type Size,
+} from './raster.js';
 export { detectImageFormat, type ImageSource, probeImage, readImage } from './read-image.js';

@@ -30,14 +30,19 @@ export function checkDeclaredSize({ width, height }: Size): void {
   }
 }
 
-/** Black pixels, or an error where they would not fit in one buffer. */
-export function allocateRaster({ width, height }: Size, channels: Channels, depth: 8 | 16): Raster {
-  const length = width * height * channels;
-  if (length * (depth / 8) > MOST_BYTES) {
+/** Throws where an image would not fit in one buffer. Call it before long work. */
+export function checkAllocatable({ width, height }: Size, channels: Channels, depth: 8 | 16): void {
+  if (width * height * channels * (depth / 8) > MOST_BYTES) {
     throw new LimpidError(
       `an image of ${width} × ${height} pixels is over the limit of 4 GB. Ask for a smaller one.`,
     );
   }
+}
+
+/** Black pixels. */
+export function allocateRaster({ width, height }: Size, channels: Channels, depth: 8 | 16): Raster {
+  checkAllocatable({ width, height }, channels, depth);
+  const length = width * height * channels;
   const data = depth === 16 ? new Uint16Array(length) : new Uint8Array(length);
   return { width, height, channels, data };
 }

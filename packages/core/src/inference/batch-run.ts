@@ -1,0 +1,49 @@
+import { existsSync } from 'node:fs';
+
+import { LimpidError } from '@limpid/fileio/base';
+
+import type { BatchPlan, Failure, Job } from './batch-plan.js';
+
+export interface BatchReport<Result> {
+  readonly written: (Job & Result)[];
+  /** Jobs whose output was there already. */
+  readonly skipped: Job[];
+  readonly failed: Failure[];
+  readonly ignored: readonly string[];
+}
+
+/**
+ * Does each job whose output is missing, so that a stopped batch can be run again. A bad file is
+ * reported and the rest go on, unless it is the only file that the user named.
+ */
+export async function runBatch<Result extends object>(
+  plan: BatchPlan,
+  { overwrite = false, signal }: { overwrite?: boolean; signal?: AbortSignal },
+  work: (job: Job, index: number, count: number) => Promise<Result>,
+): Promise<BatchReport<Result>> {
+  const pending: Job[] = [];
+  const skipped: Job[] = [];
+  for (const job of plan.jobs) {
+    (overwrite || !existsSync(job.output) ? pending : skipped).push(job);
+  }
+  if (plan.isSingle && skipped.length > 0) {
+    throw new LimpidError(`${skipped[0].output} exists. Pass --overwrite to replace it.`);
+  }
+
+  const written: (Job & Result)[] = [];
+  const failed = [...plan.failed];
+  for (const [index, job] of pending.entries()) {
+    signal?.throwIfAborted();
+    try {
+      written.push({ ...job, ...(await work(job, index, pending.length)) });
+    } catch (error) {
+      if (plan.isSingle || !(error instanceof LimpidError)) {
+        throw error;
+      }
+      const { message } = error;
+      const named = message.includes(job.input) ? message : `${job.input}: ${message}`;
+      failed.push({ input: job.input, error: named });
+    }
+  }
+  return { written, skipped, failed, ignored: plan.ignored };
+}

@@ -1,0 +1,9 @@
+export {
+  type BatchOptions,
+  type BatchPlan,
+  type Failure,
+  type Job,
+  planBatch,
+} from './batch-plan.js';
+export { type BatchReport, runBatch } from './batch-run.js';
+export { ImageModel, type Progress, type RunOptions } from './image-model.js';

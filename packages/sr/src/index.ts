@@ -1,0 +1,10 @@
+export type { Progress } from '@limpid/core/inference';
+export { LimpidError } from '@limpid/fileio/base';
+export { Image, type ImageSource, readImage } from '@limpid/fileio/image';
+
+export {
+  createUpscaler,
+  type UpscaleOptions,
+  type Upscaler,
+  type UpscalerOptions,
+} from './upscaler.js';
