@@ -1,21 +1,8 @@
 import { z } from 'zod';
 
+import type { ComponentKinds } from './index.js';
 import type { ConfigPlace } from './place.js';
 import type { Registry } from './registry.js';
-
-/**
- * What each kind of component makes. The package that defines the product adds its line:
- *
- * ```ts
- * declare module '@limpid/core/registry' {
- *   interface ComponentKinds {
- *     hook: Hook;
- *   }
- * }
- * ```
- */
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type
-export interface ComponentKinds {}
 
 export type Kind =
   | keyof ComponentKinds

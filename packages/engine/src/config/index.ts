@@ -1,0 +1,10 @@
+export type { Config } from './config-tree.js';
+export type { Section } from './dialects/section.js';
+export type { TaskDialects } from './dialects/task-dialects.js';
+export {
+  type Dialect,
+  loadBasicSrOptions,
+  loadConfig,
+  type LoadConfigOptions,
+  type LoadedConfig,
+} from './load-config.js';

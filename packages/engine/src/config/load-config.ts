@@ -1,0 +1,115 @@
+import { LimpidError } from '@limpid/fileio/base';
+
+import { type Config, toPlainConfig } from './config-tree.js';
+import { resolveCustomImports } from './custom-imports.js';
+import { type BasicSrFlags, completeOptions } from './dialects/basicsr-options.js';
+import { isBasicSr, translateBasicSr } from './dialects/basicsr.js';
+import { completeEdvrOptions, isEdvr, translateEdvr } from './dialects/edvr.js';
+import { forceOptions } from './dialects/force-yml.js';
+import { isMmcv, translateMmcv } from './dialects/mmcv.js';
+import { Section } from './dialects/section.js';
+import { type Dialects, loadDialects } from './dialects/task-dialects.js';
+import { readWithBases } from './inheritance.js';
+import { applyOverrides, parseOverride } from './overrides.js';
+import { WorkBudget } from './work-budget.js';
+
+export type Dialect = 'mmengine' | 'mmcv' | 'basicsr' | 'edvr';
+
+export interface LoadConfigOptions {
+  /** As `--cfg-options` takes them: `train_cfg.max_iters=1000`. */
+  readonly overrides?: readonly string[];
+  /** As BasicSR's `--force_yml` takes them: `train:total_iter=1000`. */
+  readonly forceYml?: readonly string[];
+  /** BasicSR's debug mode. */
+  readonly debug?: boolean;
+  /** Leaves the dialect untranslated, and `custom_imports` as written. */
+  readonly raw?: boolean;
+  /** The URLs of the tasks' training modules. They are imported only to translate a dialect. */
+  readonly modules?: readonly string[];
+}
+
+export interface LoadedConfig {
+  readonly config: Config;
+  readonly dialect: Dialect;
+  /** The paths of the file's keys that the translation had no use for. */
+  readonly unusedKeys: readonly string[];
+}
+
+/**
+ * Reads a YAML, JSON or Python config with its bases, and translates it into MMEngine's keys.
+ *
+ * ```ts
+ * const { config } = await loadConfig('mine.yaml', { overrides: ['train_cfg.max_iters=1000'] });
+ * ```
+ */
+export async function loadConfig(
+  path: string,
+  options: LoadConfigOptions = {},
+): Promise<LoadedConfig> {
+  const { raw = false, debug = false, forceYml = [], modules = [] } = options;
+  const overrides = (options.overrides ?? []).map(parseOverride);
+
+  const stated = await readWithBases(path, raw ? undefined : resolveCustomImports);
+  const written = await forceOptions(stated, forceYml);
+  const dialect = dialectOf(written);
+  if (debug && (raw || dialect === 'mmengine' || dialect === 'mmcv')) {
+    throw new LimpidError(
+      `${path}: --debug applies to a BasicSR or EDVR option file, as it is translated.`,
+    );
+  }
+  if (raw || dialect === 'mmengine') {
+    return { config: applyOverrides(written, overrides), dialect, unusedKeys: [] };
+  }
+
+  // An override may use the file's own keys, or those that the file is translated into.
+  const early = overrides.filter(({ keys }) => Object.hasOwn(written, keys[0]));
+  const late = overrides.filter((override) => !early.includes(override));
+
+  const { root, translate } = prepare(dialect, applyOverrides(written, early), path, debug);
+  const translated = translate(root, await loadDialects(modules));
+  // Translations reuse sections, and an edit to one must not show in another.
+  const config = toPlainConfig(translated, new WorkBudget());
+  return { config: applyOverrides(config, late), dialect, unusedKeys: root.unusedKeys() };
+}
+
+/** Reads a BasicSR option file as its `parse_options` does in one process, without translating. */
+export async function loadBasicSrOptions(
+  path: string,
+  { forceYml = [], ...flags }: BasicSrFlags & Pick<LoadConfigOptions, 'forceYml'> = {},
+): Promise<Config> {
+  const written = await forceOptions(await readWithBases(path), forceYml);
+  return completeOptions(written, flags, { source: path });
+}
+
+function dialectOf(config: Config): Dialect {
+  if (isBasicSr(config)) {
+    return 'basicsr';
+  }
+  if (isEdvr(config)) {
+    return 'edvr';
+  }
+  return isMmcv(config) ? 'mmcv' : 'mmengine';
+}
+
+function prepare(
+  dialect: Exclude<Dialect, 'mmengine'>,
+  config: Config,
+  source: string,
+  debug: boolean,
+): { root: Section; translate: (root: Section, dialects: Dialects) => Config } {
+  const place = { source };
+  switch (dialect) {
+    case 'basicsr':
+      return {
+        root: new Section(completeOptions(config, { debug }, place), place),
+        translate: translateBasicSr,
+      };
+    case 'edvr':
+      return {
+        root: new Section(completeEdvrOptions(config, debug), place),
+        translate: translateEdvr,
+      };
+    case 'mmcv':
+      return { root: new Section(config, place), translate: translateMmcv };
+  }
+}
