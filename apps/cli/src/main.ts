@@ -1,9 +1,12 @@
 import { runProgram } from '@limpid/core/command-kit';
 import * as core from '@limpid/core/commands';
+import * as engine from '@limpid/engine/commands';
+import * as metrics from '@limpid/metrics/commands';
+import * as sr from '@limpid/sr/commands';
 
 await runProgram({
   name: 'limpid',
   manifest: new URL('../package.json', import.meta.url),
-  commands: [...core.commands],
-  tasks: [],
+  commands: [sr, engine, metrics, core].flatMap(({ commands }) => commands),
+  tasks: [sr.task],
 });

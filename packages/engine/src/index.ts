@@ -1,0 +1,1 @@
+export { evaluate, train, type TrainOptions, type TrainResult } from './runner/index.js';

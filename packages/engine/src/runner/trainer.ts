@@ -1,0 +1,59 @@
+import type { DataSample } from '@limpid/core/contracts';
+import { type AnyModule, Module } from '@limpid/core/nn';
+import type { ComponentConfig } from '@limpid/core/registry';
+import type { Random, Tensor } from '@limpid/ops';
+
+import type { OptimWrapper, OptimWrapperDict } from '../optim/index.js';
+
+declare module '@limpid/core/registry' {
+  interface ComponentKinds {
+    model: Trainer;
+  }
+}
+
+export interface TrainStep {
+  /** The number of iterations finished before this one. */
+  readonly iter: number;
+  readonly maxIters: number;
+  /** Depends only on the run's seed and `iter`, so a resumed run draws the same numbers. */
+  readonly random: Random;
+}
+
+/** The network that training is for, without discriminators, losses and other scaffolding. */
+export interface TrainedNetwork {
+  readonly network: AnyModule;
+  /** A twin that holds a moving average of the network. It is the one that gets saved. */
+  readonly average?: AnyModule | undefined;
+  /** The `{ type, ...args }` that builds the network again. */
+  readonly config: ComponentConfig;
+}
+
+/**
+ * What a config calls `model`, and MMEngine a `BaseModel`: networks, their losses, and the way that
+ * one step uses them. Checkpoints hold its whole state dict, so anything that must outlast a resume
+ * belongs in a parameter or a buffer.
+ */
+export abstract class Trainer extends Module<never, unknown> {
+  /**
+   * Updates the weights from one batch, and returns the scalars to log. The runner frees every
+   * tensor that the step makes.
+   */
+  abstract trainStep(
+    samples: readonly DataSample[],
+    optimWrapper: OptimWrapper | OptimWrapperDict,
+    step: TrainStep,
+  ): Record<string, Tensor | number>;
+
+  /** Gives the samples back with the prediction as `pred`, and frees its own tensors. */
+  abstract valStep(samples: readonly DataSample[]): Promise<DataSample[]>;
+
+  /** What `latest.safetensors` holds, and where a plain weights file is loaded. */
+  abstract product(): TrainedNetwork;
+
+  /** Set-up that must wait, such as reading a pretrained file. It runs before any checkpoint loads. */
+  prepare?(): Promise<void>;
+
+  protected forward(...inputs: never): unknown {
+    return this.product().network.call(...inputs);
+  }
+}

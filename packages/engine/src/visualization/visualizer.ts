@@ -1,0 +1,111 @@
+import { parse } from 'node:path';
+
+import type { DataSample, PixelArray } from '@limpid/core/contracts';
+import { componentConfig } from '@limpid/core/registry';
+import { LimpidError } from '@limpid/fileio/base';
+import { z } from 'zod';
+
+import { safeRelativePath } from '../runner/safe-path.js';
+import { unused } from '../runner/unused-option.js';
+import { imageGrid } from './image-grid.js';
+import type { LoggedRun, Mode, Outcome, ScalarRecord, VisBackend } from './vis-backend.js';
+
+const USUAL_ARRAYS = ['img', 'pred', 'gt'];
+const MMAGIC_NAMES: Readonly<Record<string, string>> = {
+  input: 'img',
+  pred_img: 'pred',
+  gt_img: 'gt',
+};
+
+export const visualizerOptions = z.strictObject({
+  type: z.enum(['Visualizer', 'ConcatImageVisualizer', 'GenVisualizer']).optional(),
+  visBackends: z.array(componentConfig).default([]),
+  imgKeys: z.array(z.string()).min(1).optional(),
+  fnKey: z.string().default('key'),
+  name: unused,
+  saveDir: unused,
+  bgr2rgb: unused,
+  pixelRange: unused,
+});
+
+type Options = z.output<typeof visualizerOptions>;
+
+/** Sends a run's numbers and pictures to each of its backends. */
+export class Visualizer {
+  private readonly backends: ReadonlyMap<string, VisBackend>;
+  private readonly options: Options;
+  private readonly opened: VisBackend[] = [];
+
+  /** A backend's key finds its mark in a checkpoint. */
+  constructor(backends: ReadonlyMap<string, VisBackend>, options: Options) {
+    this.backends = backends;
+    this.options = options;
+  }
+
+  async open(run: LoggedRun, marks: Readonly<Record<string, unknown>> = {}): Promise<void> {
+    for (const [key, backend] of this.backends) {
+      await backend.open(run, marks[key]);
+      this.opened.push(backend);
+    }
+  }
+
+  async addScalars(record: ScalarRecord): Promise<void> {
+    for (const backend of this.opened) {
+      await backend.addScalars(record);
+    }
+  }
+
+  /** Saves pictures as one grid, `columns` to a row. */
+  async addImages(
+    { mode, step, name }: { mode: Mode; step: number; name: string },
+    pictures: readonly PixelArray[],
+    columns = pictures.length,
+  ): Promise<void> {
+    const grid = imageGrid(pictures, columns);
+    const { width, height } = grid;
+    const png = await grid.encode('png');
+
+    for (const backend of this.opened) {
+      await backend.addImage({ mode, step, name: safeRelativePath(name), width, height, png });
+    }
+  }
+
+  /** The arrays of a sample that `keys` names, or else its input, prediction and target. */
+  picturesOf({ arrays }: DataSample, keys = this.options.imgKeys): PixelArray[] {
+    const present = Object.keys(arrays);
+    const wanted = keys ?? USUAL_ARRAYS.filter((key) => present.includes(key));
+
+    return wanted.map((key) => {
+      const picture = arrays[present.includes(key) ? key : MMAGIC_NAMES[key]];
+      if (picture?.shape.length !== 3) {
+        throw new LimpidError(
+          `cannot draw "${key}": a sample has no such image. Its arrays are ${present.join(', ')}.`,
+        );
+      }
+      return picture;
+    });
+  }
+
+  nameOf({ meta }: DataSample): string {
+    const { fnKey } = this.options;
+    const name = meta[fnKey];
+    if (typeof name !== 'string') {
+      return String(meta.key ?? meta.sample_idx);
+    }
+    return fnKey.endsWith('_path') ? parse(name).name : name;
+  }
+
+  async marks(): Promise<Record<string, unknown>> {
+    const marks: Record<string, unknown> = {};
+    for (const [key, backend] of this.backends) {
+      marks[key] = await backend.mark?.();
+    }
+    return marks;
+  }
+
+  async close(outcome: Outcome): Promise<void> {
+    for (const backend of this.opened.splice(0)) {
+      await backend.close?.(outcome);
+    }
+  }
+}
