@@ -15,14 +15,44 @@ export {
 } from './backends/backend.js';
 export { BackendError } from './backends/backend-error.js';
 export { describeBackend, releaseIdleMemory, useBackend } from './backends/select.js';
+export { gelu, softmax } from './functional/activations.js';
 export { toChannelsFirst, toChannelsLast } from './functional/channel-order.js';
+export { conv3d, type Conv3dOptions } from './functional/conv3d.js';
+export { correlation, type CorrelationOptions } from './functional/correlation.js';
+export { deformConv2d, type DeformConv2dOptions } from './functional/deform-conv.js';
 export {
   interpolate,
   type InterpolateOptions,
   type InterpolationMode,
 } from './functional/interpolate.js';
+export {
+  batchNorm,
+  groupNorm,
+  instanceNorm,
+  layerNorm,
+  type NormOptions,
+  type RunningStatistics,
+  type TrackedNormOptions,
+} from './functional/normalisation.js';
 export { pad, type Padding, type PaddingMode, type PadOptions } from './functional/pad.js';
 export { pixelShuffle, pixelUnshuffle } from './functional/pixel-shuffle.js';
+export {
+  adaptiveAvgPool2d,
+  adaptiveMaxPool2d,
+  avgPool2d,
+  type AvgPoolOptions,
+  maxPool2d,
+  type PoolOptions,
+} from './functional/pooling.js';
+export { flip, roll, split, stack } from './functional/rearrange.js';
+export {
+  type SingularVectors,
+  spectralNorm,
+  type SpectralNormOptions,
+} from './functional/spectral-norm.js';
+export { unfold } from './functional/unfold.js';
+export { upfirdn2d, type UpfirdnOptions } from './functional/upfirdn.js';
+export { affineGrid, flowWarp, gridSample, type WarpOptions } from './functional/warp.js';
 export { type AdamSettings, type AdamState, adamUpdate } from './primitives/adam.js';
 export { add, addScaled, div, lerp, mul, neg, square, sub } from './primitives/arithmetic.js';
 export type { ConvOptions } from './primitives/conv-geometry.js';
@@ -79,7 +109,16 @@ export {
   where,
 } from './primitives/selection.js';
 export { Random } from './random/index.js';
-export { formatShape, isSameShape, type Pair, type Shape, sizeOf, toPair } from './shape.js';
+export {
+  formatShape,
+  isSameShape,
+  type Pair,
+  type Shape,
+  sizeOf,
+  toPair,
+  toTriple,
+  type Triple,
+} from './shape.js';
 export {
   dispose,
   full,

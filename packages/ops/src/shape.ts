@@ -7,6 +7,13 @@ export function toPair(value: number | Pair): Pair {
   return typeof value === 'number' ? [value, value] : value;
 }
 
+/** A depth, a height and a width, in that order. */
+export type Triple = readonly [number, number, number];
+
+export function toTriple(value: number | Triple): Triple {
+  return typeof value === 'number' ? [value, value, value] : value;
+}
+
 export function sizeOf(shape: Shape): number {
   return shape.reduce((size, length) => size * length, 1);
 }

@@ -1,4 +1,13 @@
-import { Random, type Shape, sizeOf, tensor, tidy, variable, type Variable } from '@limpid/ops';
+import {
+  Random,
+  type Shape,
+  sizeOf,
+  tensor,
+  type Tensor,
+  tidy,
+  variable,
+  type Variable,
+} from '@limpid/ops';
 
 /** Given a parameter's shape, in PyTorch's layout, returns what draws each of its values. */
 export type Initialiser = (shape: Shape, random: Random) => (index: number) => number;
@@ -23,6 +32,10 @@ export function withoutInitialisation<T>(build: () => T): T {
 
 /** A trainable tensor. Keep it in a field of a module. */
 export function parameter(shape: Shape, initialiser: Initialiser): Variable {
+  return tidy(() => variable(initialValues(shape, initialiser)));
+}
+
+export function initialValues(shape: Shape, initialiser: Initialiser): Tensor {
   const values = new Float32Array(sizeOf(shape));
   if (source) {
     const draw = initialiser(shape, source);
@@ -30,7 +43,25 @@ export function parameter(shape: Shape, initialiser: Initialiser): Variable {
       values[index] = draw(index);
     }
   }
-  return tidy(() => variable(tensor(values, shape)));
+  return tensor(values, shape);
+}
+
+export interface WeightOptions {
+  bias?: boolean;
+  /** Draws the weight, and starts the bias at zero. Without it, both start as in PyTorch. */
+  initialiser?: Initialiser;
+}
+
+/** The parameters of a linear layer or a convolution. */
+export function weightAndBias(
+  shape: Shape,
+  outputs: number,
+  { bias = true, initialiser }: WeightOptions,
+): [weight: Variable, bias: Variable | undefined] {
+  return [
+    parameter(shape, initialiser ?? layerDefault(shape)),
+    bias ? parameter([outputs], initialiser ? constant(0) : layerDefault(shape)) : undefined,
+  ];
 }
 
 export function constant(value: number): Initialiser {

@@ -1,6 +1,8 @@
-import { type AxisMap, axisMap, resampleAxis, type Tap } from '../primitives/resample.js';
+import { type AxisMap, axisMap, type Tap } from '../primitives/resample.js';
 import { type Pair, toPair } from '../shape.js';
-import { type Tensor4D, tidy } from '../tensor.js';
+import type { Tensor4D } from '../tensor.js';
+import { adaptiveCell, averagingTaps } from './pooling.js';
+import { resampleImage } from './resample-image.js';
 
 export type InterpolationMode = 'nearest' | 'bilinear' | 'bicubic' | 'area';
 
@@ -21,12 +23,7 @@ export function interpolate(x: Tensor4D, options: InterpolateOptions): Tensor4D 
   }
 
   const [rows, columns] = [0, 1].map((axis) => mapOfAxis(x.shape[axis + 1], axis, options));
-  // Mapping columns moves short runs of memory, so it is done where there are fewer rows.
-  return tidy(() =>
-    rows.outputSize > rows.inputSize
-      ? resampleAxis(resampleAxis(x, 2, columns), 1, rows)
-      : resampleAxis(resampleAxis(x, 1, rows), 2, columns),
-  );
+  return resampleImage(x, rows, columns);
 }
 
 function mapOfAxis(from: number, axis: number, options: InterpolateOptions): AxisMap {
@@ -47,17 +44,13 @@ function mapOfAxis(from: number, axis: number, options: InterpolateOptions): Axi
         // PyTorch finds the index in float32, and the rounding decides which pixel is read.
         return [[inside(Math.floor(Math.fround(i * Math.fround(step)))), 1]];
       case 'area':
-        return cellTaps(Math.floor((i * from) / to), Math.ceil(((i + 1) * from) / to));
+        return averagingTaps(adaptiveCell(i, from, to));
       case 'bilinear':
         return kernelTaps(centre(i), [0, 1], (distance) => 1 - distance, inside);
       case 'bicubic':
         return kernelTaps(centre(i), [-1, 0, 1, 2], cubic, inside);
     }
   });
-}
-
-function cellTaps(start: number, end: number): Tap[] {
-  return Array.from({ length: end - start }, (_, i) => [start + i, 1 / (end - start)]);
 }
 
 function kernelTaps(

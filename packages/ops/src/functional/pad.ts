@@ -1,6 +1,6 @@
 import { addScaled, sub } from '../primitives/arithmetic.js';
-import { axisMap, resampleAxis } from '../primitives/resample.js';
 import { ones, type Tensor4D, tidy } from '../tensor.js';
+import { readAxis, wrap } from './read-axis.js';
 
 export type PaddingMode = 'constant' | 'reflect' | 'replicate' | 'circular';
 
@@ -25,8 +25,7 @@ export function pad(
   if (!Number.isFinite(value) || (value !== 0 && mode !== 'constant')) {
     throw new RangeError(`pad: cannot fill with ${value} in ${mode} mode`);
   }
-  const [left, right, top, bottom] =
-    typeof padding === 'number' ? [padding, padding, padding, padding] : padding;
+  const [left, right, top, bottom] = toPadding(padding);
 
   return tidy(() => {
     const padded = padAxis(padAxis(x, 2, left, right, mode), 1, top, bottom, mode);
@@ -38,6 +37,10 @@ export function pad(
   });
 }
 
+export function toPadding(padding: number | Padding): Padding {
+  return typeof padding === 'number' ? [padding, padding, padding, padding] : padding;
+}
+
 function padAxis(
   x: Tensor4D,
   axis: number,
@@ -46,21 +49,19 @@ function padAxis(
   mode: PaddingMode,
 ): Tensor4D {
   const length = x.shape[axis];
-  const map = axisMap(length, before + length + after, (position) => {
-    const index = sourceIndex(position - before, length, mode);
-    return index === undefined ? [] : [[index, 1]];
-  });
-  return resampleAxis(x, axis, map);
+  return readAxis(x, axis, before + length + after, (position) =>
+    sourceIndex(position - before, length, mode),
+  );
 }
 
-function sourceIndex(index: number, length: number, mode: PaddingMode): number | undefined {
+function sourceIndex(index: number, length: number, mode: PaddingMode): number {
   switch (mode) {
     case 'constant':
-      return index >= 0 && index < length ? index : undefined;
+      return index;
     case 'replicate':
       return Math.min(Math.max(index, 0), length - 1);
     case 'circular':
-      return ((index % length) + length) % length;
+      return wrap(index, length);
     case 'reflect': {
       const period = Math.max(2 * (length - 1), 1);
       const phase = Math.abs(index) % period;

@@ -1,11 +1,17 @@
 import type { Adapter } from '../adapter.js';
+import { configAdapters } from './config.js';
+import { opsAdapters } from './ops.js';
 import { optimAdapters } from './optim.js';
 import { lossAdapters } from './losses.js';
 import { pixelAdapters } from './pixels.js';
+import { srNetworkAdapters } from './sr-networks.js';
 
 export const adapters: readonly Adapter[] = [
   // One group a line.
+  ...configAdapters,
+  ...opsAdapters,
   ...optimAdapters,
   ...lossAdapters,
   ...pixelAdapters,
+  ...srNetworkAdapters,
 ];
