@@ -1,6 +1,6 @@
 import type { Kernel } from '../primitives/primitive.js';
 
-export const BACKEND_NAMES = ['native', 'wasm'] as const;
+export const BACKEND_NAMES = ['native', 'tensorflow', 'wasm'] as const;
 
 export type BackendName = (typeof BACKEND_NAMES)[number];
 

@@ -16,6 +16,7 @@ const MAX_THREADS = 1024;
 
 const MODULES: Record<BackendName, () => Promise<BackendModule>> = {
   native: () => import('./native/start.js'),
+  tensorflow: () => import('./tensorflow.js'),
   wasm: () => import('./wasm.js'),
 };
 
