@@ -7,7 +7,7 @@ import { ROOT } from './paths.js';
 export const sharp = createRequire(join(ROOT, 'packages', 'fileio', 'package.json'))('sharp');
 
 /** Pixels whose samples are `sampleAt(x, y, channel)`, ready for `new Image`. */
-export function paint(width, height, channels, sampleAt, Samples: any = Uint8Array) {
+export function paint(width, height, channels, sampleAt, Samples = Uint8Array) {
   const data = Samples.from({ length: width * height * channels }, (_, index) => {
     const pixel = Math.floor(index / channels);
     return sampleAt(pixel % width, Math.floor(pixel / width), index % channels);
@@ -16,7 +16,7 @@ export function paint(width, height, channels, sampleAt, Samples: any = Uint8Arr
 }
 
 /** Repeatable noise, in which no sample resembles its neighbours. */
-export function noise(width, height, channels, Samples: any = Uint8Array) {
+export function noise(width, height, channels, Samples = Uint8Array) {
   let state = 1;
   const next = () => (state = (state * 48271) % 0x7fffffff);
   return paint(width, height, channels, next, Samples);

@@ -14,7 +14,7 @@ export const TINY_COMPACT = {
 };
 
 /** Saves a seeded, untrained network in `folder`, and returns the file's path. */
-export async function saveTinyUpscaler(folder: string, config: any = TINY_COMPACT) {
+export async function saveTinyUpscaler(folder: string, config = TINY_COMPACT) {
   await useBackend();
   seedInitialisation(1);
   const network = new Registry(components).build('network', config, {});

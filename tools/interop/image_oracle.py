@@ -63,7 +63,7 @@ def main():
     if args.model:
         import torch
 
-        weights = torch.load(args.model, weights_only=True)["params"]
+        weights = torch.load(args.model, map_location="cpu", weights_only=True)["params"]
 
     layouts = {}
     for path in args.files:

@@ -136,8 +136,7 @@ export class ImageModel {
     }
     const result = tidy(() => this.network.call(tensor(values, [1, height, width, channels])));
     try {
-      // A copy, because a backend may give the tensor's memory to another once it is disposed of.
-      const values = new Float32Array(await result.data());
+      const values = await result.data<'float32'>();
       const patch = { height: result.shape[1], width: result.shape[2], channels, values };
       clampPatch(patch);
       return patch;

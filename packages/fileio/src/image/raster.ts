@@ -79,9 +79,13 @@ export function flatten(source: Raster): Raster {
 }
 
 /** Whether red, green and blue are equal in every pixel of a colour image. */
-export function isNeutral({ data, channels }: Raster): boolean {
+export function isNeutral({ data, channels }: Raster, tolerance = 0): boolean {
   for (let index = 0; index < data.length; index += channels) {
-    if (data[index] !== data[index + 1] || data[index] !== data[index + 2]) {
+    const green = data[index + 1];
+    if (
+      Math.abs(data[index] - green) > tolerance ||
+      Math.abs(data[index + 2] - green) > tolerance
+    ) {
       return false;
     }
   }
@@ -111,7 +115,7 @@ export function pickChannels(source: Raster, picks: readonly number[]): Raster {
 
 /** The grey form of a colour image that {@link isNeutral}. */
 export function neutralToGrey(source: Raster): Raster {
-  return pickChannels(source, hasAlpha(source) ? [0, 3] : [0]);
+  return pickChannels(source, hasAlpha(source) ? [1, 3] : [1]);
 }
 
 /** The same memory, with Buffer's methods. */

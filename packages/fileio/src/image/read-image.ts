@@ -25,6 +25,7 @@ const LOOKALIKES: readonly (readonly [RegExp, string])[] = [
   [/^$/, 'it is empty'],
   [/^.{4}ftyp(hei|hev|mif1)/s, 'it is HEIC, which is not supported. Convert it to PNG or JPEG.'],
   [/^\s*<(!doctype html|html)/i, 'it is a web page, not an image. Download the image itself.'],
+  [/^(\xef\xbb\xbf|\xff\xfe)P\0?[23]/, 'ppm allows no byte-order mark. Save it as plain ASCII.'],
   [/^version https:\/\/git-lfs/, 'it is a Git LFS pointer. Run "git lfs pull".'],
 ];
 

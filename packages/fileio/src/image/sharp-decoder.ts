@@ -59,8 +59,10 @@ export async function decodeWithSharp(
     raster = pickChannels(raster, [0, 1, 2]);
   }
 
-  // A format with no grey mode can only show a grey picture as three equal channels.
-  const meansGrey = grey || (!supports(format, 'grey') && !icc && isNeutral(raster));
+  // A format with no grey mode can only show a grey picture as three equal channels, and lossy
+  // WebP's way back from YUV parts those by a level.
+  const tolerance = format === 'webp' && !bytes.includes('VP8L') ? 1 : 0;
+  const meansGrey = grey || (!supports(format, 'grey') && !icc && isNeutral(raster, tolerance));
   return {
     ...(meansGrey && raster.channels > 2 ? neutralToGrey(raster) : raster),
     metadata: {

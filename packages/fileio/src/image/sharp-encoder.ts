@@ -21,6 +21,9 @@ const FULL_CHROMA_QUALITY = 90;
 /** Optimal Huffman tables save a few percent, but hold six bytes a pixel until the end. */
 const MOST_OPTIMISED_JPEG_PIXELS = 2 ** 24;
 
+/** zlib's usual 6 takes about 70% longer on enlarged photos, for files 4% smaller. */
+const PNG_LEVEL = 4;
+
 const INCHES_A_METRE = 1 / 0.0254;
 
 export async function encodeWithSharp(
@@ -39,7 +42,7 @@ export async function encodeWithSharp(
 
   switch (format) {
     case 'png':
-      return pipeline.png({ adaptiveFiltering: true }).toBuffer();
+      return pipeline.png({ adaptiveFiltering: true, compressionLevel: PNG_LEVEL }).toBuffer();
     case 'jpeg':
       quality ??= DEFAULT_QUALITY.jpeg;
       return pipeline

@@ -45,9 +45,7 @@ describe('round trips', () => {
 
   test.each(FORMATS)('grey comes back from %s as grey', async (format) => {
     const grey = new Image(paint(8, 8, 1, (x) => 30 * x));
-    const { data } = await readImage(
-      await grey.encode(format, format === 'webp' ? { quality: 100 } : {}),
-    );
+    const { data } = await readImage(await grey.encode(format));
     expect(largestDifference(data, grey.data)).toBeLessThan(4);
   });
 
@@ -142,6 +140,7 @@ describe('bad input', () => {
     ['<!DOCTYPE html><html>', /web page/],
     ['version https://git-lfs.github.com/spec/v1', /git lfs pull/],
     ['\0\0\0\x18ftypheic\0\0\0\0mif1heic', /HEIC/],
+    ['\uFEFFP2 1 1 255 0', /byte-order mark/],
     ['BMW service history, 2019 to 2024', /not an image/],
     ['P6 100000 100000 255 ', /100000 × 100000 pixels are over the limit/],
   ])('%j is explained', async (text, message) => {
