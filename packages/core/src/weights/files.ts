@@ -16,7 +16,7 @@ export type WeightsSource = string | Uint8Array;
 export interface LoadOptions {
   /** The part of the file to take, such as `params` where `params_ema` would be preferred. */
   within?: string;
-  backendArgs?: BackendArgs;
+  backendArgs?: BackendArgs | null;
 }
 
 export interface LoadedNetwork<Network extends AnyModule = Module> {
@@ -82,7 +82,7 @@ export async function loadWeights(
 export async function saveWeights(
   uri: string,
   module: AnyModule,
-  { config, backendArgs }: { config: ComponentConfig; backendArgs?: BackendArgs },
+  { config, backendArgs }: { config: ComponentConfig; backendArgs?: BackendArgs | null },
 ): Promise<void> {
   await writeSafetensors(uri, await storeState(module), weightsMetadata(config), backendArgs);
 }

@@ -1,5 +1,6 @@
 import { LimpidError } from '@limpid/fileio/base';
 import type { Metadata } from '@limpid/fileio/checkpoint';
+import { parseJson } from '@limpid/fileio/serialization';
 
 import { type ComponentConfig, componentConfig } from '../registry/index.js';
 
@@ -31,7 +32,7 @@ export function statedConfig(metadata: Metadata, source: string): ComponentConfi
   }
 
   try {
-    return componentConfig.parse(JSON.parse(config));
+    return componentConfig.parse(parseJson(config, source));
   } catch (cause) {
     throw new LimpidError(
       `${source}: the config in its metadata is damaged. Replace it with "limpid convert --config".`,

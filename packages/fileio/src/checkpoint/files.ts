@@ -6,6 +6,7 @@ import { isZip } from '../serialization/zip.js';
 import { type BackendArgs, readBytes, schemeOf, writeBytes } from '../storage/index.js';
 import type { Checkpoint, Metadata } from './checkpoint.js';
 import { notACheckpoint } from './impostors.js';
+import { readLargeFile } from './large-file.js';
 import { decodeLegacyPth } from './pth-legacy.js';
 import { decodePthZip, pthChunks } from './pth-zip.js';
 import { decodeSafetensors, isSafetensors, safetensorsChunks } from './safetensors.js';
@@ -15,14 +16,14 @@ type Tensors = ReadonlyMap<string, StoredTensor>;
 export interface ReadCheckpointOptions {
   /** What errors call a checkpoint that is given as bytes. */
   name?: string;
-  backendArgs?: BackendArgs;
+  backendArgs?: BackendArgs | null;
 }
 
 export interface WriteCheckpointOptions {
   metadata?: Metadata;
   /** A key to put the tensors under, such as the `params` that BasicSR looks for. */
   under?: string;
-  backendArgs?: BackendArgs;
+  backendArgs?: BackendArgs | null;
 }
 
 /**
@@ -40,10 +41,11 @@ export async function readCheckpoint(
   if (typeof source !== 'string') {
     return naming(name ?? 'checkpoint', () => decode(source, false));
   }
-  const bytes = await readBytes(source, backendArgs);
-  // Another backend may hand out bytes that it keeps.
-  const isOwnCopy = schemeOf(source) === undefined && !backendArgs;
-  return naming(name ?? source, () => decode(bytes, isOwnCopy));
+  const isPlainPath = schemeOf(source) === undefined && !backendArgs;
+  const ownCopy = isPlainPath ? await readLargeFile(source) : undefined;
+  // A backend may hand out bytes that it keeps, so those are left as they are.
+  const bytes = ownCopy ?? (await readBytes(source, backendArgs));
+  return naming(name ?? source, () => decode(bytes, bytes === ownCopy));
 }
 
 /**
@@ -72,7 +74,7 @@ export async function writeSafetensors(
   uri: string,
   tensors: Tensors,
   metadata: Metadata = {},
-  backendArgs?: BackendArgs,
+  backendArgs?: BackendArgs | null,
 ): Promise<void> {
   const chunks = naming(uri, () => safetensorsChunks(tensors, metadata));
   await writeBytes(uri, chunks, backendArgs);

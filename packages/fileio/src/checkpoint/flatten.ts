@@ -2,7 +2,7 @@ import { FormatError } from '../serialization/format-error.js';
 import { type CopyBudget, MAX_DEPTH } from '../serialization/limits.js';
 import { PythonObject } from '../serialization/pickle/inert.js';
 import { isPlainObject } from '../serialization/plain-data.js';
-import { isStoredTensor, type StoredTensor } from '../serialization/stored-tensor.js';
+import { checkTensor, isStoredTensor, type StoredTensor } from '../serialization/stored-tensor.js';
 
 /** The name of the tensor in a file that holds nothing else. */
 const LONE_TENSOR = 'tensor';
@@ -15,13 +15,10 @@ export function flattenTensors(root: unknown, budget: CopyBudget): Map<string, S
   const ancestors = new Set<unknown>();
 
   const visit = (value: unknown, path: string): void => {
-    budget.spend(STEP_BYTES);
-    if (typeof value !== 'object' || ancestors.has(value)) {
-      return;
-    }
     budget.spend(path.length);
-
     if (isStoredTensor(value)) {
+      // A pickled dict can have the same three keys.
+      checkTensor(value, `"${path}"`);
       if (tensors.has(path)) {
         throw new FormatError(`two of its tensors are both named "${path}". Rename one.`);
       }
@@ -34,8 +31,11 @@ export function flattenTensors(root: unknown, budget: CopyBudget): Map<string, S
 
     ancestors.add(value);
     for (const [key, child] of childrenOf(value)) {
-      const name = typeof key === 'object' ? '?' : `${key as string | number}`;
-      visit(child, path === '' ? name : `${path}.${name}`);
+      budget.spend(STEP_BYTES);
+      if (typeof child === 'object' && !ancestors.has(child)) {
+        const name = typeof key === 'object' ? '?' : `${key as string | number}`;
+        visit(child, path === '' ? name : `${path}.${name}`);
+      }
     }
     ancestors.delete(value);
   };

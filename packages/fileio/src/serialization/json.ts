@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 
 import { LimpidError, reasonOf } from '../base/index.js';
+import { MAX_DEPTH } from './limits.js';
 import { toPlainData } from './plain-data.js';
 
 /** Strings are matched only to be passed over. */
@@ -9,7 +10,7 @@ const STRING_OR_SPECIAL = /"[^"\\]*(?:\\.[^"\\]*)*"?|NaN|Infinity/g;
 
 export function parseJson(text: string, name: string): unknown {
   try {
-    return /NaN|Infinity/.test(text) ? parseWithSpecials(text) : JSON.parse(text);
+    return /NaN|Infinity/.test(text) ? parseWithSpecials(text) : parseStrictly(text);
   } catch (cause) {
     const reason = reasonOf(cause);
     const position = /(?: in JSON)? at position (\d+).*/s.exec(reason);
@@ -32,11 +33,26 @@ export function formatJson(value: unknown, indent?: number): string {
   return text.replace(new RegExp(`"${mark}([^"]+)"`, 'g'), '$1');
 }
 
+function parseStrictly(text: string): unknown {
+  const value: unknown = JSON.parse(text);
+  checkDepth(value, 0);
+  return value;
+}
+
+function checkDepth(value: unknown, depth: number): void {
+  if (depth > MAX_DEPTH) {
+    throw new RangeError(`its values are nested more than ${MAX_DEPTH} deep`);
+  }
+  if (typeof value === 'object' && value !== null) {
+    Object.values(value).forEach((child) => checkDepth(child, depth + 1));
+  }
+}
+
 /** Each stand-in is as long as its word, so that errors keep their positions. */
 function parseWithSpecials(text: string): unknown {
   // No JSON number is NaN, so parse with two different stand-ins and see what changes.
   const parseWith = (nan: string): unknown =>
-    JSON.parse(
+    parseStrictly(
       text.replace(STRING_OR_SPECIAL, (token) => {
         return token === 'NaN' ? nan : token === 'Infinity' ? '1e999999' : token;
       }),

@@ -12,7 +12,7 @@ const DATA = 'the data';
 export interface LoadOptions {
   /** `json`, `yaml`, `pickle`, `npy`, `npz` or a registered one. By default, the extension. */
   format?: string;
-  backendArgs?: BackendArgs;
+  backendArgs?: BackendArgs | null;
 }
 
 export type DumpOptions = LoadOptions & EncodeOptions;

@@ -66,7 +66,9 @@ export function nest(
 ): unknown {
   const { shape } = header;
   const strides = stridesOf(header);
-  budget.spend(elementCount(shape.map((length) => length || 1)) * HEAP_VALUE_BYTES);
+  shape.forEach((_, axis) =>
+    budget.spend(elementCount(shape.slice(0, axis + 1)) * HEAP_VALUE_BYTES),
+  );
 
   const level = (axis: number, start: number): unknown =>
     axis === shape.length

@@ -49,7 +49,7 @@ export function isDType(name: unknown): name is DType {
 
 export function isStoredTensor(value: unknown): value is StoredTensor {
   const { dtype, shape, data } = (value ?? {}) as Partial<StoredTensor>;
-  return isDType(dtype) && Array.isArray(shape) && ArrayBuffer.isView(data);
+  return isDType(dtype) && isSizes(shape) && ArrayBuffer.isView(data);
 }
 
 export function elementBytes(dtype: DType): number {
@@ -64,9 +64,13 @@ export function isCount(value: unknown): value is number {
   return Number.isSafeInteger(value) && (value as number) >= 0;
 }
 
+function isSizes(value: unknown): value is number[] {
+  return Array.isArray(value) && value.length <= MAX_RANK && value.every(isCount);
+}
+
 /** Checks a shape or a list of strides that a file declares. */
 export function parseSizes(sizes: unknown, what: string): number[] {
-  if (!Array.isArray(sizes) || sizes.length > MAX_RANK || !sizes.every(isCount)) {
+  if (!isSizes(sizes)) {
     throw damaged(`${what} is not a list of up to ${MAX_RANK} sizes`);
   }
   return [...sizes];
@@ -82,7 +86,7 @@ export function viewAs(dtype: DType, bytes: Uint8Array): TypedArray {
 /** Makes sure that the three parts of a caller's tensor agree. */
 export function checkTensor({ dtype, shape, data }: StoredTensor, label: string): void {
   const matches = isDType(dtype) && data instanceof ARRAY_TYPES[dtype];
-  if (!matches || !shape.every(isCount) || data.length !== elementCount(shape)) {
+  if (!matches || !isSizes(shape) || data.length !== elementCount(shape)) {
     throw new FormatError(
       `${label} is declared as ${dtype} [${shape.join(', ')}], ` +
         `but its data is a ${data.constructor.name} of length ${data.length}.`,

@@ -8,13 +8,13 @@ export interface ListFromFileOptions {
   offset?: number;
   /** The most items to return. With 0, all. */
   maxNum?: number;
-  backendArgs?: BackendArgs;
+  backendArgs?: BackendArgs | null;
 }
 
 export interface DictFromFileOptions<Key> {
   /** Makes each key from its text, as `Number` does. */
   keyType?: (text: string) => Key;
-  backendArgs?: BackendArgs;
+  backendArgs?: BackendArgs | null;
 }
 
 /** The lines of a text file, trimmed, without the blank ones. */
@@ -53,6 +53,6 @@ export async function dictFromFile<Key = string>(
   return dict;
 }
 
-async function readLines(uri: string, backendArgs?: BackendArgs): Promise<string[]> {
+async function readLines(uri: string, backendArgs?: BackendArgs | null): Promise<string[]> {
   return (await readText(uri, backendArgs)).split('\n').map((line) => line.trim());
 }

@@ -7,8 +7,8 @@ import { RRDBNet } from './rrdb-net.js';
 import { SRVGGNetCompact } from './srvgg-net-compact.js';
 
 /**
- * RRDBNet sees 15 pixels further with every block, 349 in all, but each block's branch is scaled by
- * 0.2 twice, so what lies beyond this many has next to no effect.
+ * RRDBNet sees 15 pixels further with every block, 349 in all. But a path is scaled by 0.2 in each
+ * dense block that it crosses, and one that reaches beyond this many pixels crosses at least six.
  */
 const RRDB_CONTEXT = 32;
 

@@ -1,3 +1,4 @@
+export { architectures } from './architectures.js';
 export { components } from './components.js';
 export { MSRResNet, type MSRResNetOptions } from './msr-res-net.js';
 export { RRDBNet, type RRDBNetOptions } from './rrdb-net.js';
