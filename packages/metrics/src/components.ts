@@ -10,6 +10,7 @@ import { type Component, defineComponent } from '@limpid/core/registry';
 import { LimpidError } from '@limpid/fileio/base';
 import { z } from 'zod';
 
+import { mae, mse } from './mean-errors.js';
 import { psnr } from './psnr.js';
 import { ssim } from './ssim.js';
 
@@ -25,6 +26,12 @@ const sharedOptions = {
 const MMAGIC_KEYS: Readonly<Record<string, string>> = { gt_img: 'gt', pred_img: 'pred' };
 const arrayKey = z.string().transform((key) => MMAGIC_KEYS[key] ?? key);
 
+const mmagicOptions = {
+  gtKey: arrayKey.default('gt'),
+  predKey: arrayKey.default('pred'),
+  collectDevice: z.literal('cpu').optional(),
+};
+
 /** MMagic clamps the model's output and scores it unrounded. */
 function mmagicMetric(name: string, score: Score): Component {
   return defineComponent({
@@ -33,10 +40,8 @@ function mmagicMetric(name: string, score: Score): Component {
     name,
     options: z.strictObject({
       ...sharedOptions,
-      gtKey: arrayKey.default('gt'),
-      predKey: arrayKey.default('pred'),
+      ...mmagicOptions,
       convertTo: z.enum(['Y', 'y']).optional(),
-      collectDevice: z.literal('cpu').optional(),
     }),
 
     create: ({ prefix, cropBorder, gtKey, predKey, convertTo }) =>
@@ -46,6 +51,26 @@ function mmagicMetric(name: string, score: Score): Component {
           luma: convertTo !== undefined,
         }),
       ),
+  });
+}
+
+function mmagicError(name: string, error: typeof mae): Component {
+  return defineComponent({
+    kind: 'metric',
+    scope: 'mmagic',
+    name,
+    options: z.strictObject({
+      ...mmagicOptions,
+      prefix: sharedOptions.prefix,
+      maskKey: z.string().optional(),
+      scaling: z.number().default(1),
+    }),
+
+    create: ({ prefix, gtKey, predKey, maskKey, scaling }) =>
+      meanOverImages(name, prefix, (sample) => {
+        const mask = maskKey === undefined ? undefined : arrayOf(sample, maskKey);
+        return scaling * error(clamp(arrayOf(sample, predKey)), arrayOf(sample, gtKey), mask);
+      }),
   });
 }
 
@@ -102,6 +127,8 @@ function clamp({ shape, data }: PixelArray): PixelArray {
 export const components: readonly Component[] = [
   mmagicMetric('PSNR', psnr),
   mmagicMetric('SSIM', ssim),
+  mmagicError('MAE', mae),
+  mmagicError('MSE', mse),
   basicsrMetric('psnr', psnr),
   basicsrMetric('ssim', ssim),
 ];

@@ -1,6 +1,6 @@
 import type { PixelArray } from '../contracts/index.js';
 
-type PixelData = PixelArray['data'];
+export type PixelData = PixelArray['data'];
 
 /** A zeroed array of the same type as `data`. */
 export function allocateLike(data: PixelData, length: number): PixelData {

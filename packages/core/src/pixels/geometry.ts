@@ -1,7 +1,7 @@
 import { LimpidError } from '@limpid/fileio/base';
 
 import type { PixelArray } from '../contracts/index.js';
-import { allocateLike } from './allocate.js';
+import { allocateLike, type PixelData } from './allocate.js';
 
 export interface Region {
   readonly top: number;
@@ -42,14 +42,14 @@ export function crop(
   const cut = allocateLike(data, rows * rowLength);
   for (let y = 0; y < rows; y++) {
     const from = origin + y * rowStep;
+    const to = y * rowLength;
     if (columnStep === channels) {
-      cut.set(data.subarray(from, from + rowLength), y * rowLength);
-      continue;
-    }
-    for (let c = 0; c < channels; c++) {
-      const end = (y + 1) * rowLength;
-      for (let i = from + c, o = y * rowLength + c; o < end; i += columnStep, o += channels) {
-        cut[o] = data[i];
+      cut.set(data.subarray(from, from + rowLength), to);
+    } else if (channels === 3) {
+      gatherRgb(data, from, columnStep, cut, to, to + rowLength);
+    } else {
+      for (let i = 0; i < rowLength; i++) {
+        cut[to + i] = data[from + Math.floor(i / channels) * columnStep + (i % channels)];
       }
     }
   }
@@ -69,4 +69,20 @@ export function cropToMultiple(pixels: PixelArray, multiple: number): PixelArray
     return pixels;
   }
   return crop(pixels, { top: 0, left: 0, height, width });
+}
+
+/** Unrolled, because flipped and transposed crops are most of what a training loader does. */
+function gatherRgb(
+  data: PixelData,
+  from: number,
+  step: number,
+  cut: PixelData,
+  start: number,
+  end: number,
+): void {
+  for (let i = from, o = start; o < end; i += step, o += 3) {
+    cut[o] = data[i];
+    cut[o + 1] = data[i + 1];
+    cut[o + 2] = data[i + 2];
+  }
 }

@@ -87,26 +87,24 @@ function findEach(
   { root, template }: ImageFolder,
   files: readonly string[],
 ): (string | undefined)[] {
+  // macOS and Windows spell an accent with different code points.
   const byKey = new Map<string, string[]>();
   for (const file of files) {
-    const { key } = splitName(file);
+    const key = splitName(file).key.normalize();
     byKey.set(key, [...(byKey.get(key) ?? []), file]);
   }
 
   return names.map((name) => {
     const { key, extension } = splitName(name);
-    const wanted = applyTemplate(key, template);
-    const candidates = byKey.get(wanted) ?? [];
+    const candidates = byKey.get(applyTemplate(key, template).normalize()) ?? [];
+    const exact = candidates.find((file) => splitName(file).extension === extension);
 
-    if (candidates.includes(wanted + extension)) {
-      return wanted + extension;
-    }
-    if (candidates.length > 1) {
+    if (exact === undefined && candidates.length > 1) {
       throw new LimpidError(
         `${name} could be ${candidates.join(' or ')} in ${root}. Remove all but one.`,
       );
     }
-    return candidates.at(0);
+    return exact ?? candidates.at(0);
   });
 }
 

@@ -56,6 +56,10 @@ test('names the images without a partner, on either side', async () => {
   );
 });
 
+test('matches an accent however it is encoded', async () => {
+  expect(await pair(['gt/caf\u00e9.png', 'lq/cafe\u0301.png'])).toHaveLength(1);
+});
+
 test('refuses to guess between partners', async () => {
   await expect(pair(['gt/a.png', 'lq/a.jpg', 'lq/a.bmp'])).rejects.toThrow(/a\.bmp.*a\.jpg/);
 });

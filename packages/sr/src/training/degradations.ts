@@ -1,8 +1,11 @@
 import type { PixelArray } from '@limpid/core/contracts';
 import { toBytes, toPixelArray, toRgb } from '@limpid/core/pixels';
 import { Image, readImage } from '@limpid/fileio/image';
-import type { Random } from '@limpid/ops/random';
+import { Random } from '@limpid/ops/random';
 import { z } from 'zod';
+
+const NORMAL_TABLE_LENGTH = 2 ** 15;
+let normalTable: Float32Array | undefined;
 
 const probability = z.number().min(0).max(1).default(1);
 
@@ -42,9 +45,17 @@ export async function compress(pixels: PixelArray, quality: number): Promise<Pix
 /** Adds Gaussian noise to every channel, and rounds to 8 bits as a file would. */
 export function addNoise(pixels: PixelArray, sigma: number, random: Random): PixelArray {
   const { shape, data } = toBytes(pixels);
+  const normals = (normalTable ??= drawNormalTable());
   const noisy = new Uint8ClampedArray(data.length);
   for (let i = 0; i < data.length; i++) {
-    noisy[i] = random.normal(data[i], sigma);
+    noisy[i] = data[i] + sigma * normals[random.integer(0, NORMAL_TABLE_LENGTH - 1)];
   }
   return { shape, data: new Uint8Array(noisy.buffer) };
+}
+
+/** Picking from a table spares a logarithm and a cosine a value. Opposite pairs make its mean 0. */
+function drawNormalTable(): Float32Array {
+  const random = new Random('normal table');
+  const half = Array.from({ length: NORMAL_TABLE_LENGTH / 2 }, () => random.normal());
+  return Float32Array.from(half.flatMap((value) => [value, -value]));
 }

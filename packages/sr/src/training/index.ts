@@ -1,1 +1,2 @@
+export { dialects } from '../dialects/index.js';
 export { components } from './components.js';

@@ -39,8 +39,11 @@ function mmagicMetric(type: string, name: string): ArrayAdapter {
   return {
     source: 'open-mmlab/mmagic',
     type,
-    async compute({ pred, gt }, { args }) {
-      const sample = { arrays: { pred: toPixels(pred, 255), gt: toPixels(gt, 255) }, meta: {} };
+    async compute(inputs, { args }) {
+      const arrays = Object.entries(inputs).map(
+        ([key, array]) => [key, toPixels(array, 255)] as const,
+      );
+      const sample = { arrays: Object.fromEntries(arrays), meta: {} };
       const outputs: Record<string, number> = {};
 
       for (const [output, options] of Object.entries(args)) {
@@ -80,5 +83,7 @@ export const pixelAdapters = [
   resize,
   mmagicMetric('psnr', 'PSNR'),
   mmagicMetric('ssim', 'SSIM'),
+  mmagicMetric('MAE', 'MAE'),
+  mmagicMetric('MSE', 'MSE'),
   basicsrBatch,
 ];

@@ -15,7 +15,7 @@ import type { Sampler } from '../samplers.js';
 
 const MOST_WORKERS = 256;
 
-const loaderOptions = z.strictObject({
+export const loaderOptions = z.strictObject({
   dataset: componentConfig,
   sampler: componentConfig.default({ type: 'mmengine.DefaultSampler', shuffle: false }),
   batchSize: z.int().positive().default(1),

@@ -13,27 +13,6 @@ export interface DataLoaderContext extends BuildOptions {
   readonly seed: number;
 }
 
-export interface DataLoader {
-  /** Batches in an epoch. */
-  readonly length: number;
-  /** Samples in the dataset. */
-  readonly size: number;
-  readonly batchSize: number;
-  /** Whether the sampler is an `InfiniteSampler`. */
-  readonly endless: boolean;
-  readonly name: string | undefined;
-  /** Lines for the log, such as which files were left out. */
-  readonly notes: readonly string[];
-
-  /**
-   * Yields batches `from` up to but not including `to`, counted over the whole run. Without `to`
-   * it stops where the epoch of `from` ends, or never if the loader is endless.
-   */
-  batches(from?: number, to?: number): AsyncGenerator<DataSample[], void, void>;
-
-  close(): Promise<void>;
-}
-
 /**
  * Builds a loader from a section such as `train_dataloader`. It checks the dataset's files and makes
  * one sample, so that mistakes show before any training. Threads start with the first batch.
@@ -51,7 +30,7 @@ export async function createDataLoader(
   } catch (error) {
     throw withPlace(error, where);
   }
-  return new PrefetchingLoader(source, {
+  return new DataLoader(source, {
     config,
     seed,
     where,
@@ -60,12 +39,17 @@ export async function createDataLoader(
   });
 }
 
-class PrefetchingLoader implements DataLoader {
+/** Yields a run's batches in order, while worker threads make the next few. */
+export class DataLoader {
+  /** Batches in an epoch. */
   readonly length: number;
+  /** Samples in the dataset. */
   readonly size: number;
   readonly batchSize: number;
+  /** Whether the sampler is an `InfiniteSampler`. */
   readonly endless: boolean;
   readonly name: string | undefined;
+  /** Lines for the log, such as which files were left out. */
   readonly notes: readonly string[];
 
   private readonly source: BatchSource;
@@ -85,6 +69,10 @@ class PrefetchingLoader implements DataLoader {
     this.setup = setup;
   }
 
+  /**
+   * Yields batches `from` up to but not including `to`, counted over the whole run. Without `to`
+   * it stops where the epoch of `from` ends, or never if the loader is endless.
+   */
   async *batches(from = 0, to = this.endOf(from)): AsyncGenerator<DataSample[], void, void> {
     const { numWorkers, prefetchFactor, persistentWorkers } = this.source.options;
     const lookAhead = numWorkers * prefetchFactor;
