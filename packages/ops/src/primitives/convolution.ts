@@ -90,7 +90,8 @@ export function conv2d(
   checkPerChannel('slope', slopes, [channels, 1]);
 
   return tidy(() => {
-    const canFuse = ![...parts, weight, bias, slopes].some((x) => x && needsGradient(x));
+    const isRecorded = [...parts, weight, bias, slopes].some((x) => x && needsGradient(x));
+    const canFuse = !isRecorded && (parts.length === 1 || geometry.groups === 1);
     if (canFuse && (slope !== undefined || parts.length > 1)) {
       const leak = slopes ?? full([1], typeof slope === 'number' ? slope : 1);
       return apply(FUSED_CONV, [weight, bias ?? zeros([channels]), leak, ...parts], geometry);

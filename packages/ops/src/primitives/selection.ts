@@ -52,8 +52,8 @@ export const clamp: TernaryOperation = elementwise(
   (x, low, high) => tf.minimum(tf.maximum(x, low), high),
   ([x, low, high], y) => [
     pullback([x, y], (g, x, y) => where(equal(x, y), g, 0)),
-    pullback([x, low], (g, x, low) => where(greater(low, x), g, 0)),
-    pullback([x, high], (g, x, high) => where(greater(x, high), g, 0)),
+    pullback([x, low, y], (g, x, low, y) => where(mul(greater(low, x), equal(low, y)), g, 0)),
+    pullback([x, low, high], (g, x, low, high) => where(greater(maximum(x, low), high), g, 0)),
   ],
 );
 

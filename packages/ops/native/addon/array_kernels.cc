@@ -1,0 +1,145 @@
+// Checks the arguments of every kernel but convolution.
+#include "addon/addon.h"
+#include "addon/arguments.h"
+
+namespace limpid {
+namespace {
+
+// Reads a shape, and a list of strides for each of `count` arrays.
+Walk ReadWalk(Napi::Value given_shape, Napi::Value given_strides, int count) {
+  const Napi::Array shape = ReadArray(given_shape, 1, kMaxRank);
+  const Napi::Array lists = ReadArray(given_strides, count, count);
+
+  Walk walk{};
+  walk.rank = shape.Length();
+  for (int axis = 0; axis < walk.rank; ++axis) walk.shape[axis] = ReadIndex(shape.Get(axis));
+  for (int array = 0; array < count; ++array) {
+    const Napi::Array strides = ReadArray(lists.Get(array), walk.rank, walk.rank);
+    for (int axis = 0; axis < walk.rank; ++axis) {
+      walk.strides[array][axis] = ReadIndex(strides.Get(axis));
+    }
+  }
+  return walk;
+}
+
+Index CountOf(const Walk& walk) {
+  Index count = 1;
+  for (int axis = 0; axis < walk.rank; ++axis) count = SizeOf({count, walk.shape[axis]});
+  return count;
+}
+
+// A buffer that holds every position that the walk reaches in it.
+float* ReadWalked(Napi::Value value, const Walk& walk, int array) {
+  const Span<float> floats = ReadSpan<float>(value);
+  if (CountOf(walk) > 0) {
+    Index last = 0;
+    for (int axis = 0; axis < walk.rank; ++axis) {
+      last += SizeOf({walk.shape[axis] - 1, walk.strides[array][axis]});
+    }
+    Require(last < floats.size, "the strides reach outside their buffer");
+  }
+  return floats.data;
+}
+
+Slabs ReadSlabs(Napi::Value value) {
+  const Napi::Array sizes = ReadArray(value, 3, 3);
+  return {ReadIndex(sizes.Get(0u)), ReadIndex(sizes.Get(1)), ReadIndex(sizes.Get(2))};
+}
+
+AxisMap ReadAxisMap(Napi::Object map, Index inputs) {
+  const auto starts = ReadSpan<int32_t>(map.Get("starts"));
+  const auto indices = ReadSpan<int32_t>(map.Get("indices"));
+  const float* weights = ReadFloats(map.Get("weights"), {indices.size});
+
+  Require(starts.size > 0, "a map needs at least one start");
+  for (Index i = 0; i < starts.size; ++i) {
+    Require(starts.data[i] >= 0 && starts.data[i] <= indices.size, "a map starts outside its taps");
+  }
+  for (Index i = 0; i < indices.size; ++i) {
+    Require(indices.data[i] >= 0 && indices.data[i] < inputs, "a map reads outside its axis");
+  }
+  return {starts.size - 1, starts.data, indices.data, weights};
+}
+
+Napi::Value ElementwiseNames(const Call& call) {
+  const Kernels& kernels = KernelsOf(call);
+  auto names = Napi::Array::New(call.Env());
+  for (int i = 0; i < kernels.elementwise_count; ++i) names.Set(i, kernels.elementwise[i].name);
+  return names;
+}
+
+void Elementwise(const Call& call) {
+  const Kernels& kernels = KernelsOf(call);
+  const auto& kernel = kernels.elementwise[ReadIndex(call[0], 0, kernels.elementwise_count - 1)];
+  const Walk walk = ReadWalk(call[1], call[2], kernel.operands);
+  const Napi::Array given = ReadArray(call[3], kernel.operands, kernel.operands);
+
+  const float* operands[kMaxOperands];
+  for (int i = 0; i < kernel.operands; ++i) {
+    Require(walk.strides[i][walk.rank - 1] <= 1, "an operand's last stride must be 0 or 1");
+    operands[i] = ReadWalked(given.Get(i), walk, i);
+  }
+  kernel.run(walk, operands, ReadFloats(call[4], {CountOf(walk)}));
+}
+
+void Copy(const Call& call) {
+  const Walk walk = ReadWalk(call[0], call[1], 2);
+  KernelsOf(call).copy(walk, ReadWalked(call[2], walk, 0), ReadWalked(call[3], walk, 1));
+}
+
+template <auto Kernels::* kKernel>
+void Reduce(const Call& call) {
+  const Slabs slabs = ReadSlabs(call[0]);
+  (KernelsOf(call).*kKernel)(slabs, ReadFloats(call[1], {slabs.outer, slabs.length, slabs.inner}),
+                             ReadFloats(call[2], {slabs.outer, slabs.inner}));
+}
+
+void Resample(const Call& call) {
+  const Slabs slabs = ReadSlabs(call[0]);
+  const AxisMap map = ReadAxisMap(call[1].As<Napi::Object>(), slabs.length);
+  KernelsOf(call).resample(slabs, map,
+                           ReadFloats(call[2], {slabs.outer, slabs.length, slabs.inner}),
+                           ReadFloats(call[3], {slabs.outer, map.outputs, slabs.inner}));
+}
+
+template <bool kTakes>
+void MoveRows(const Call& call) {
+  const Slabs table = ReadSlabs(call[0]);
+  const Index count = ReadIndex(call[1]);
+  const float* positions = ReadFloats(call[2], {table.outer, count});
+  const float* input =
+      ReadFloats(call[3], {table.outer, kTakes ? table.length : count, table.inner});
+  float* output = ReadFloats(call[4], {table.outer, kTakes ? count : table.length, table.inner});
+
+  const Kernels& kernels = KernelsOf(call);
+  (kTakes ? kernels.take_rows : kernels.add_rows)(table, count, positions, input, output);
+}
+
+void MatMul(const Call& call) {
+  const auto given = call[0].As<Napi::Object>();
+  const MatMulShape shape{.batch = ReadIndex(given.Get("batch")),
+                          .rows = ReadIndex(given.Get("rows")),
+                          .columns = ReadIndex(given.Get("columns")),
+                          .depth = ReadIndex(given.Get("depth")),
+                          .transpose_a = given.Get("transposeA").As<Napi::Boolean>(),
+                          .transpose_b = given.Get("transposeB").As<Napi::Boolean>()};
+  KernelsOf(call).mat_mul(shape, ReadFloats(call[1], {shape.batch, shape.rows, shape.depth}),
+                          ReadFloats(call[2], {shape.batch, shape.depth, shape.columns}),
+                          ReadFloats(call[3], {shape.batch, shape.rows, shape.columns}));
+}
+
+}  // namespace
+
+void ExportArrayKernels(Napi::Object exports) {
+  Export<ElementwiseNames>(exports, "elementwiseNames");
+  Export<Elementwise>(exports, "elementwise");
+  Export<Copy>(exports, "copy");
+  Export<Reduce<&Kernels::sum>>(exports, "sum");
+  Export<Reduce<&Kernels::max>>(exports, "max");
+  Export<Resample>(exports, "resample");
+  Export<MoveRows<true>>(exports, "takeRows");
+  Export<MoveRows<false>>(exports, "addRows");
+  Export<MatMul>(exports, "matMul");
+}
+
+}  // namespace limpid

@@ -1,0 +1,37 @@
+// Compiled once for each instruction set, with LIMPID_ISA naming it. Each copy lives in a namespace
+// of its own, so that the linker cannot give one the wider instructions of another. For the same
+// reason, the kernels use no containers or algorithms from the standard library.
+#include "kernels/kernels.h"
+
+#include "kernels/conv.h"
+#include "kernels/copy.h"
+#include "kernels/elementwise.h"
+#include "kernels/mat_mul.h"
+#include "kernels/reduce.h"
+#include "kernels/resample.h"
+#include "kernels/rows.h"
+
+#define LIMPID_QUOTE(name) #name
+#define LIMPID_NAME(name) LIMPID_QUOTE(name)
+
+namespace limpid::LIMPID_ISA {
+
+const Kernels kKernels = {
+    .instruction_set = LIMPID_NAME(LIMPID_ISA),
+    .elementwise = kElementwise,
+    .elementwise_count = sizeof(kElementwise) / sizeof(kElementwise[0]),
+    .copy = Copy,
+    .sum = Reduce<Sum>,
+    .max = Reduce<Largest>,
+    .resample = Resample,
+    .take_rows = TakeRows,
+    .add_rows = AddRows,
+    .mat_mul = MatMul,
+    .conv_algorithm = ChooseAlgorithm,
+    .packed_size = PackedSize,
+    .pack_weights = PackWeights,
+    .convolve = Convolve,
+    .weight_gradient = WeightGradient,
+};
+
+}  // namespace limpid::LIMPID_ISA

@@ -1,0 +1,120 @@
+// What the kernels offer to the addon. They trust their arguments: the addon has checked every
+// shape against its buffer. All arrays are float32 and row-major, and images are NHWC.
+#pragma once
+
+#include <cstdint>
+
+namespace limpid {
+
+using Index = int64_t;
+
+constexpr int kMaxRank = 8;
+constexpr int kMaxOperands = 3;
+
+// Arrays that are walked together over one shape, each with strides of its own.
+struct Walk {
+  int rank;
+  Index shape[kMaxRank];
+  Index strides[kMaxOperands][kMaxRank];
+};
+
+// An array seen as three axes, of which a kernel works along the middle one.
+struct Slabs {
+  Index outer;
+  Index length;
+  Index inner;
+};
+
+// A sparse matrix in compressed rows, with one row for each output position.
+struct AxisMap {
+  Index outputs;
+  const int32_t* starts;
+  const int32_t* indices;
+  const float* weights;
+};
+
+struct MatMulShape {
+  Index batch, rows, columns, depth;
+  bool transpose_a, transpose_b;
+};
+
+struct ConvAxis {
+  Index input, output, kernel, stride, padding, dilation;
+};
+
+// Weights are [output channels, input channels / groups, height, width].
+struct ConvShape {
+  Index batch, input_channels, output_channels, groups;
+  ConvAxis y, x;
+};
+
+// Backward runs from the output to the input: the input's gradient, or a transposed convolution.
+enum class Direction { kForward, kBackward };
+
+enum class ConvAlgorithm { kGemm, kWinograd, kDepthwise };
+
+// An image whose channels are spread over several arrays.
+struct Part {
+  const float* data;
+  Index channels;
+};
+
+struct Parts {
+  const Part* items;
+  int count;
+};
+
+// Applied to each result of a convolution. Either pointer may be null.
+struct Epilogue {
+  const float* bias;
+  const float* slopes;  // Multiply the values below zero.
+  bool one_slope;
+};
+
+struct ElementwiseKernel {
+  const char* name;
+  int operands;
+  // The innermost stride of each operand is 0 or 1.
+  void (*run)(const Walk& walk, const float* const* operands, float* output);
+};
+
+struct Kernels {
+  const char* instruction_set;
+
+  const ElementwiseKernel* elementwise;
+  int elementwise_count;
+
+  // The walk's first strides are the source's, and its second the target's.
+  void (*copy)(const Walk& walk, const float* source, float* target);
+  void (*sum)(const Slabs& slabs, const float* input, float* output);
+  void (*max)(const Slabs& slabs, const float* input, float* output);
+  void (*resample)(const Slabs& slabs, const AxisMap& map, const float* input, float* output);
+  void (*take_rows)(const Slabs& table, Index count, const float* positions, const float* input,
+                    float* output);
+  void (*add_rows)(const Slabs& table, Index count, const float* positions, const float* input,
+                   float* output);
+  void (*mat_mul)(const MatMulShape& shape, const float* a, const float* b, float* output);
+
+  // A convolution reads its weights packed for its algorithm, so that they can be packed once.
+  ConvAlgorithm (*conv_algorithm)(const ConvShape& shape, Direction direction);
+  Index (*packed_size)(const ConvShape& shape, Direction direction);
+  void (*pack_weights)(const ConvShape& shape, Direction direction, const float* weights,
+                       float* packed);
+  void (*convolve)(const ConvShape& shape, Direction direction, Parts source, const float* packed,
+                   const Epilogue& epilogue, float* target);
+  void (*weight_gradient)(const ConvShape& shape, const float* input, const float* gradient,
+                          float* weights);
+};
+
+// kernels.cc is compiled once for each of these.
+namespace baseline {
+extern const Kernels kKernels;
+}
+namespace avx2 {
+extern const Kernels kKernels;
+}
+namespace avx512 {
+extern const Kernels kKernels;
+}
+
+}  // namespace limpid

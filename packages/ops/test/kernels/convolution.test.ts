@@ -1,0 +1,183 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+
+import { loadAddon } from '../../src/backends/native/addon.js';
+import { concat, conv2d, differentiate, mul, sizeOf, sum, variable } from '../../src/index.js';
+import { convGeometry } from '../../src/primitives/conv-geometry.js';
+import { between, expectValues, forAll, onEveryTarget, randomTensors } from './targets.js';
+
+const TOLERANCE = 2e-5;
+
+/** All three passes, by the definition, in double precision. */
+function plainConv(x, w, g, geometry) {
+  const { input, weight, output, stride, padding, dilation, groups } = geometry;
+  const y = new Float64Array(sizeOf(output));
+  const dx = new Float64Array(x.length);
+  const dw = new Float64Array(w.length);
+  const taps = weight[2] * weight[3];
+
+  for (let pixel = 0; pixel < y.length / output[3]; pixel++) {
+    const image = Math.floor(pixel / (output[1] * output[2]));
+    for (let tap = 0; tap < taps; tap++) {
+      const top = (Math.floor(pixel / output[2]) % output[1]) * stride[0] - padding[0];
+      const row = top + Math.floor(tap / weight[3]) * dilation[0];
+      const column = (pixel % output[2]) * stride[1] - padding[1] + (tap % weight[3]) * dilation[1];
+      if (row < 0 || row >= input[1] || column < 0 || column >= input[2]) {
+        continue;
+      }
+
+      for (let o = 0; o < output[3]; o++) {
+        const group = Math.floor(o / (output[3] / groups));
+        for (let i = 0; i < weight[1]; i++) {
+          const xAt =
+            ((image * input[1] + row) * input[2] + column) * input[3] + group * weight[1] + i;
+          const wAt = (o * weight[1] + i) * taps + tap;
+          const yAt = pixel * output[3] + o;
+          y[yAt] += x[xAt] * w[wAt];
+          dx[xAt] += g[yAt] * w[wAt];
+          dw[wAt] += g[yAt] * x[xAt];
+        }
+      }
+    }
+  }
+  return { y, dx, dw };
+}
+
+function pair(min, max) {
+  return fc.tuple(between(min, max), between(min, max));
+}
+
+function convolutions(ranges) {
+  return fc
+    .record({
+      batch: between(1, 3),
+      slack: pair(0, 9),
+      kernel: pair(1, 5),
+      stride: pair(1, 3),
+      padding: pair(0, 3),
+      dilation: pair(1, 3),
+      groups: fc.constant(1),
+      ...ranges,
+    })
+    .map(({ batch, slack, kernel, inputs, outputs, ...options }) => {
+      const { dilation, padding, groups } = options;
+      const size = kernel.map(
+        (length, axis) =>
+          Math.max((length - 1) * dilation[axis] + 1 - 2 * padding[axis], 1) + slack[axis],
+      );
+      const weight = [outputs * groups, inputs, ...kernel];
+      return convGeometry([batch, ...size, inputs * groups], weight, options);
+    });
+}
+
+const one = fc.constant(1);
+const plain3 = {
+  kernel: fc.constant([3, 3]),
+  stride: fc.constant([1, 1]),
+  dilation: fc.constant([1, 1]),
+};
+
+const FAMILIES = [
+  [
+    'winograd',
+    '3×3',
+    { ...plain3, inputs: between(8, 40), outputs: between(1, 85), slack: pair(6, 14) },
+    25,
+  ],
+  [
+    'winograd',
+    'many tiles',
+    { ...plain3, inputs: between(8, 9), outputs: between(8, 17), slack: pair(35, 60) },
+    4,
+  ],
+  [
+    'winograd',
+    'deep 3×3',
+    { ...plain3, inputs: between(257, 300), outputs: between(1, 9), slack: pair(6, 7) },
+    2,
+  ],
+  ['gemm', 'any kernel', { inputs: between(1, 7), outputs: between(1, 70) }, 50],
+  [
+    'gemm',
+    'many pixels',
+    { inputs: between(1, 3), outputs: between(1, 7), slack: pair(30, 50) },
+    6,
+  ],
+  ['gemm', 'deep', { inputs: between(30, 70), outputs: between(1, 20), kernel: pair(4, 5) }, 5],
+  [
+    'gemm',
+    'groups',
+    { inputs: between(2, 19), outputs: between(1, 19), groups: between(2, 4) },
+    20,
+  ],
+  ['depthwise', 'a group a channel', { inputs: one, outputs: one, groups: between(2, 40) }, 30],
+];
+
+onEveryTarget(() => {
+  test.each(FAMILIES)(
+    '%s, %s: all three passes match the definition',
+    (algorithm, _, ranges, runs) => {
+      forAll(
+        convolutions(ranges),
+        (geometry, random) => {
+          expect(loadAddon().planConv(geometry, 'forward').algorithm).toBe(algorithm);
+          const [x, w, g] = [geometry.input, geometry.weight, geometry.output].map((s) =>
+            random(s),
+          );
+          const expected = plainConv(x.dataSync(), w.dataSync(), g.dataSync(), geometry);
+
+          const { value, gradients } = differentiate(() => {
+            const y = conv2d(x, w, geometry);
+            return { y, loss: sum(mul(y, g)) };
+          }, [x, w]);
+
+          expectValues(value.y, expected.y, TOLERANCE);
+          expectValues(gradients[0], expected.dx, TOLERANCE);
+          expectValues(gradients[1], expected.dw, TOLERANCE);
+        },
+        runs,
+      );
+    },
+  );
+
+  test('joined inputs, bias and activation are applied in one pass', () => {
+    const cases = fc.record({
+      size: pair(1, 13),
+      channels: fc.array(between(1, 20), { minLength: 1, maxLength: 4 }),
+      outputs: between(1, 70),
+      kernel: fc.constantFrom(1, 3, 3),
+      hasOneSlope: fc.boolean(),
+    });
+
+    forAll(
+      cases,
+      ({ size, channels, outputs, kernel, hasOneSlope }, random) => {
+        const parts = channels.map((count) => random([2, ...size, count]));
+        const x = concat(parts);
+        const w = random([outputs, x.shape[3], kernel, kernel]);
+        const [bias, slope] = [random([outputs]), random([hasOneSlope ? 1 : outputs])];
+        const geometry = convGeometry(x.shape, w.shape, { padding: 1 });
+
+        const [biases, slopes] = [bias.dataSync(), slope.dataSync()];
+        const noGradient = new Float32Array(sizeOf(geometry.output));
+        const expected = plainConv(x.dataSync(), w.dataSync(), noGradient, geometry)
+          .y.map((value, i) => value + biases[i % outputs])
+          .map((value, i) => (value > 0 ? value : value * slopes[i % slopes.length]));
+
+        expectValues(conv2d(parts, w, { padding: 1, bias, slope }), expected, TOLERANCE);
+      },
+      30,
+    );
+  });
+
+  test('a weight that is assigned new values is packed again', () => {
+    const random = randomTensors(1);
+    const x = random([1, 9, 9, 8]);
+    const weight = variable(random([4, 8, 3, 3]));
+    const doubled = mul(conv2d(x, weight), 2).dataSync();
+
+    weight.assign(mul(weight, 2));
+
+    expectValues(conv2d(x, weight), doubled, 1e-6);
+  });
+});
