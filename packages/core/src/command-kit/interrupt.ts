@@ -1,6 +1,8 @@
 import { constants } from 'node:os';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+/** Under npm one Ctrl-C arrives twice, from the terminal and passed on by npm. */
+const ECHO_MS = 500;
 
 let controller: AbortController | undefined;
 let exitCode: number | undefined;
@@ -23,7 +25,7 @@ export function interruptedExitCode(): number | undefined {
 }
 
 function interrupt(received: NodeJS.Signals): void {
-  STOP_SIGNALS.forEach((name) => process.off(name, interrupt));
+  setTimeout(() => STOP_SIGNALS.forEach((name) => process.off(name, interrupt)), ECHO_MS).unref();
   exitCode = 128 + constants.signals[received];
   process.exitCode = exitCode;
   controller?.abort();
