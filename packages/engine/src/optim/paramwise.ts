@@ -1,4 +1,4 @@
-import { type AnyModule, Conv2d } from '@limpid/core/nn';
+import { type AnyModule, Conv2d, DeformConv2d, ModulatedDeformConv2d, Norm } from '@limpid/core/nn';
 import type { Variable } from '@limpid/ops';
 import { z } from 'zod';
 
@@ -15,6 +15,7 @@ export const paramwiseOptions = z.strictObject({
   normDecayMult: multiplier,
   dwconvDecayMult: multiplier,
   flatDecayMult: multiplier,
+  dcnOffsetLrMult: multiplier,
   // A shared parameter is always trained once, which is what this asks for.
   bypassDuplicate: z.boolean().optional(),
 });
@@ -38,23 +39,30 @@ export function weighParameters(
     .map(([path, parameter]) => {
       const name = prefix + path;
       const key = keys.find((each) => name.includes(each));
-      const owner = modules.get(path.split('.').slice(0, -1).join('.'));
       const multipliers =
-        key === undefined ? byRole(name, parameter, owner, options) : options.customKeys[key];
+        key === undefined ? byRole(path, parameter, modules, options) : options.customKeys[key];
       return { name, parameter, ...multipliers };
     });
 }
 
 function byRole(
-  name: string,
+  path: string,
   parameter: Variable,
-  owner: AnyModule | undefined,
+  modules: ReadonlyMap<string, AnyModule>,
   options: ParamwiseOptions,
 ): { lrMult?: number; decayMult?: number } {
-  const isNorm = /^(Batch|Group|Instance|Layer)Norm/.test(owner?.constructor.name ?? '');
-  const isBias = name.split('.').at(-1) === 'bias';
-  const isDepthwise = owner instanceof Conv2d && owner.weight.shape[1] === 1;
+  const parts = path.split('.');
+  const [owner, outer] = [-1, -2].map((end) => modules.get(parts.slice(0, end).join('.')));
 
+  // The convolution that predicts a deformable convolution's offsets follows no other rule.
+  const isInDeformable = outer instanceof DeformConv2d || outer instanceof ModulatedDeformConv2d;
+  if (isInDeformable && parts.at(-2) === 'conv_offset') {
+    return { lrMult: options.dcnOffsetLrMult };
+  }
+
+  const isNorm = owner instanceof Norm;
+  const isBias = parts.at(-1) === 'bias';
+  const isDepthwise = owner instanceof Conv2d && owner.weight.shape[1] === 1;
   return {
     lrMult: isBias && !isNorm ? options.biasLrMult : undefined,
     decayMult:
