@@ -1,0 +1,104 @@
+"""The benchmarked networks in plain PyTorch, with the keys of the official checkpoints."""
+import torch
+from safetensors.torch import load_file
+from torch import nn
+from torch.nn import functional as F
+
+RESIDUAL_SCALE = 0.2
+
+
+def conv(inputs, outputs):
+    return nn.Conv2d(inputs, outputs, 3, padding=1)
+
+
+def leaky(x, slope=0.2):
+    return F.leaky_relu(x, slope, inplace=True)
+
+
+class SRVGGNetCompact(nn.Module):
+    def __init__(self, num_feat, num_conv):
+        super().__init__()
+        layers = []
+        for inputs in [3] + [num_feat] * num_conv:
+            layers += [conv(inputs, num_feat), nn.PReLU(num_feat)]
+        self.body = nn.Sequential(*layers, conv(num_feat, 3 * 16))
+
+    def forward(self, x):
+        return F.pixel_shuffle(self.body(x), 4).add_(F.interpolate(x, scale_factor=4))
+
+
+class DenseBlock(nn.Module):
+    def __init__(self, features, growth):
+        super().__init__()
+        for index in range(5):
+            layer = conv(features + index * growth, growth if index < 4 else features)
+            self.add_module(f"conv{index + 1}", layer)
+
+    def forward(self, x):
+        *growing, last = self.children()
+        stack = x
+        for layer in growing:
+            stack = torch.cat([stack, leaky(layer(stack))], 1)
+        return torch.add(x, last(stack), alpha=RESIDUAL_SCALE)
+
+
+class NestedBlock(nn.Module):
+    def __init__(self, features, growth):
+        super().__init__()
+        self.rdb1, self.rdb2, self.rdb3 = (DenseBlock(features, growth) for _ in range(3))
+
+    def forward(self, x):
+        return torch.add(x, self.rdb3(self.rdb2(self.rdb1(x))), alpha=RESIDUAL_SCALE)
+
+
+class RRDBNet(nn.Module):
+    def __init__(self, num_feat, num_block, num_grow_ch):
+        super().__init__()
+        self.conv_first = conv(3, num_feat)
+        self.body = nn.Sequential(*(NestedBlock(num_feat, num_grow_ch) for _ in range(num_block)))
+        for name in ["conv_body", "conv_up1", "conv_up2", "conv_hr"]:
+            self.add_module(name, conv(num_feat, num_feat))
+        self.conv_last = conv(num_feat, 3)
+
+    def forward(self, x):
+        x = self.conv_first(x)
+        x = x + self.conv_body(self.body(x))
+        for layer in [self.conv_up1, self.conv_up2]:
+            x = leaky(layer(F.interpolate(x, scale_factor=2)))
+        return self.conv_last(leaky(self.conv_hr(x)))
+
+
+class ResidualBlock(nn.Module):
+    def __init__(self, features):
+        super().__init__()
+        self.conv1, self.conv2 = conv(features, features), conv(features, features)
+
+    def forward(self, x):
+        return x + self.conv2(self.conv1(x).relu_())
+
+
+class MSRResNet(nn.Module):
+    def __init__(self, num_feat, num_block):
+        super().__init__()
+        self.conv_first = conv(3, num_feat)
+        self.body = nn.Sequential(*(ResidualBlock(num_feat) for _ in range(num_block)))
+        self.upconv1, self.upconv2 = conv(num_feat, 4 * num_feat), conv(num_feat, 4 * num_feat)
+        self.conv_hr, self.conv_last = conv(num_feat, num_feat), conv(num_feat, 3)
+
+    def forward(self, image):
+        x = self.body(leaky(self.conv_first(image), 0.1))
+        for layer in [self.upconv1, self.upconv2]:
+            x = leaky(F.pixel_shuffle(layer(x), 2), 0.1)
+        detail = self.conv_last(leaky(self.conv_hr(x), 0.1))
+        return detail + F.interpolate(image, scale_factor=4, mode="bilinear")
+
+
+NETWORKS = {network.__name__: network for network in [SRVGGNetCompact, RRDBNet, MSRResNet]}
+MEMORY_FORMATS = {"channels last": torch.channels_last, "channels first": torch.contiguous_format}
+
+
+def load_network(job, memory_format=torch.contiguous_format):
+    args = dict(job["network"])
+    network = NETWORKS[args.pop("type").rpartition(".")[2]](**args)
+    network.load_state_dict(load_file(job["weights"]), strict=True)
+    return network.to(memory_format=memory_format)

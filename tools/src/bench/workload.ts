@@ -1,0 +1,67 @@
+// The files that every side of a race starts from.
+import { join } from 'node:path';
+
+import { type Module, withoutInitialisation } from '@limpid/core/nn';
+import { type ComponentConfig, Registry } from '@limpid/core/registry';
+import { type StoredTensor, writeSafetensors } from '@limpid/fileio/checkpoint';
+import { useBackend } from '@limpid/ops';
+import { components } from '@limpid/sr/networks';
+
+import { seeded } from '../reference/seeded.js';
+
+/** The official ×4 layouts. Each type and option is also known to tools/peers/networks.py. */
+export const NETWORKS = {
+  compact: { type: 'basicsr.SRVGGNetCompact', num_feat: 64, num_conv: 16 },
+  rrdbnet: { type: 'basicsr.RRDBNet', num_feat: 64, num_block: 23, num_grow_ch: 32 },
+  msrresnet: { type: 'basicsr.MSRResNet', num_feat: 64, num_block: 16 },
+} satisfies Record<string, ComponentConfig>;
+
+export const SCALE = 4;
+
+export interface Workload {
+  readonly network: ComponentConfig;
+  /** Paths of safetensors files, in PyTorch's layouts. */
+  readonly weights: string;
+  readonly inputs: string;
+}
+
+export function emptyNetwork(config: ComponentConfig): Module {
+  return withoutInitialisation(() => new Registry(components).build('network', config)) as Module;
+}
+
+/** Writes seeded weights, and seeded images of the given shapes around mid-grey. */
+export async function writeWorkload(
+  folder: string,
+  network: ComponentConfig,
+  images: Readonly<Record<string, { shape: number[]; spread?: number }>>,
+): Promise<Workload> {
+  const workload = {
+    network,
+    weights: join(folder, 'weights.safetensors'),
+    inputs: join(folder, 'inputs.safetensors'),
+  };
+
+  await useBackend('wasm');
+  const module = emptyNetwork(network);
+  const weights = [...module.stateDict()].map(([name, { shape, size }]) =>
+    // Kernels keep activations near unit size, so that every layer shows in the result.
+    seededEntry(name, shape, 0, shape.length > 1 ? Math.sqrt((3 * shape[0]) / size) : 0.2),
+  );
+  module.dispose();
+  await writeSafetensors(workload.weights, new Map(weights));
+
+  const inputs = Object.entries(images).map(([name, { shape, spread = 0.5 }]) =>
+    seededEntry(name, shape, 0.5, spread),
+  );
+  await writeSafetensors(workload.inputs, new Map(inputs));
+  return workload;
+}
+
+function seededEntry(
+  name: string,
+  shape: number[],
+  center: number,
+  spread: number,
+): [string, StoredTensor] {
+  return [name, { dtype: 'float32', shape, data: seeded(name, shape, center, spread) }];
+}
