@@ -26,7 +26,7 @@ export const configCommand: CommandFactory = ({ tasks }) =>
       });
 
       if (unusedKeys.length > 0) {
-        printNotice(`Not used here: ${unusedKeys.join(', ')}`);
+        printNotice(`Not used: ${unusedKeys.join(', ')}.`);
       }
       printResult({ json: true }, config, '');
     });

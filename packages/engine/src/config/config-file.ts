@@ -16,8 +16,15 @@ const EXTENSIONS = ['.yaml', '.yml', '.json', '.py'];
 export interface ConfigFile {
   /** The value of `_base_`. */
   readonly bases: unknown;
-  /** Gives the file's own keys, and the inherited ones, which a Python file may have edited. */
-  evaluate(inherited: Config): { own: Config; inherited: Config };
+  evaluate(inherited: Config): Evaluated;
+}
+
+interface Evaluated {
+  readonly own: Config;
+  /** A Python file may have edited these. */
+  readonly inherited: Config;
+  /** The keys that a Python file works out other values from. */
+  readonly variables: readonly string[];
 }
 
 export async function readConfigFile(path: string, budget: WorkBudget): Promise<ConfigFile> {
@@ -34,7 +41,7 @@ export async function readConfigFile(path: string, budget: WorkBudget): Promise<
     throw new LimpidError(`${path} is not a config: it must hold keys and their values.`);
   }
   const { _base_: bases, ...own } = document;
-  return { bases, evaluate: (inherited) => ({ own, inherited }) };
+  return { bases, evaluate: (inherited) => ({ own, inherited, variables: [] }) };
 }
 
 async function readConfigText(path: string, extension: string): Promise<string> {

@@ -21,8 +21,12 @@ interface Link {
 }
 
 /** Reads a config and lays it over the files that its `_base_` names. */
-export async function readWithBases(path: string, amend: Amend = (own) => own): Promise<Config> {
+export async function readWithBases(
+  path: string,
+  amend: Amend = (own) => own,
+): Promise<{ config: Config; variables: string[] }> {
   const budget = new WorkBudget();
+  const referenced = new Set<string>();
 
   const read = async (file: string, children: readonly Link[]): Promise<Config> => {
     budget.spend(STEPS_PER_FILE);
@@ -34,13 +38,15 @@ export async function readWithBases(path: string, amend: Amend = (own) => own): 
       bases.push([base, await read(base, chain)]);
     }
 
-    const { own, inherited } = parsed.evaluate(joinBases(bases, file));
+    const { own, inherited, variables } = parsed.evaluate(joinBases(bases, file));
+    variables.forEach((name) => referenced.add(name));
     const filled = fillBaseTemplates(own, inherited, file, budget);
     return mergeConfigs(inherited, amend(filled, file), { source: file });
   };
 
   try {
-    return toPlainConfig(await read(path, []), budget);
+    const config = toPlainConfig(await read(path, []), budget);
+    return { config, variables: Object.keys(config).filter((key) => referenced.has(key)) };
   } catch (cause) {
     throw cause instanceof LimitError
       ? new LimpidError(`${path}: ${cause.message}.`, { cause })

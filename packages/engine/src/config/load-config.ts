@@ -33,6 +33,8 @@ export interface LoadedConfig {
   readonly dialect: Dialect;
   /** The paths of the file's keys that the translation had no use for. */
   readonly unusedKeys: readonly string[];
+  /** Top-level keys that a Python file works out other values from, and that so have a use. */
+  readonly variables: readonly string[];
 }
 
 /**
@@ -50,7 +52,11 @@ export async function loadConfig(
   const overrides = (options.overrides ?? []).map(parseOverride);
 
   const stated = await readWithBases(path, raw ? undefined : resolveCustomImports);
-  const written = await forceOptions(stated, forceYml);
+  const written = await forceOptions(stated.config, forceYml);
+  // An override comes too late to change what was worked out from a variable.
+  const variables = stated.variables.filter((name) =>
+    overrides.every(({ keys }) => keys[0] !== name),
+  );
   const dialect = dialectOf(written);
   if (debug && (raw || dialect === 'mmengine' || dialect === 'mmcv')) {
     throw new LimpidError(
@@ -58,7 +64,7 @@ export async function loadConfig(
     );
   }
   if (raw || dialect === 'mmengine') {
-    return { config: applyOverrides(written, overrides), dialect, unusedKeys: [] };
+    return { config: applyOverrides(written, overrides), dialect, unusedKeys: [], variables };
   }
 
   // An override may use the file's own keys, or those that the file is translated into.
@@ -69,7 +75,12 @@ export async function loadConfig(
   const translated = translate(root, await loadDialects(modules));
   // Translations reuse sections, and an edit to one must not show in another.
   const config = toPlainConfig(translated, new WorkBudget());
-  return { config: applyOverrides(config, late), dialect, unusedKeys: root.unusedKeys() };
+  return {
+    config: applyOverrides(config, late),
+    dialect,
+    unusedKeys: root.unusedKeys(),
+    variables,
+  };
 }
 
 /** Reads a BasicSR option file as its `parse_options` does in one process, without translating. */
@@ -77,8 +88,8 @@ export async function loadBasicSrOptions(
   path: string,
   { forceYml = [], ...flags }: BasicSrFlags & Pick<LoadConfigOptions, 'forceYml'> = {},
 ): Promise<Config> {
-  const written = await forceOptions(await readWithBases(path), forceYml);
-  return completeOptions(written, flags, { source: path });
+  const { config } = await readWithBases(path);
+  return completeOptions(await forceOptions(config, forceYml), flags, { source: path });
 }
 
 function dialectOf(config: Config): Dialect {

@@ -5,7 +5,7 @@ import {
   parseOptions,
   placeWithin,
 } from '@limpid/core/registry';
-import { didYouMean, listSome } from '@limpid/fileio/base';
+import { didYouMean } from '@limpid/fileio/base';
 import { z } from 'zod';
 
 import type { Config } from '../config-tree.js';
@@ -64,12 +64,8 @@ export class Section {
     const name = this.get(key, z.string());
     if (!Object.hasOwn(table, name)) {
       const names = Object.keys(table);
-      const known =
-        names.length > 0 ? `It knows ${listSome(names, names.length)}.` : 'No task is installed.';
-      throw this.error(
-        key,
-        `is "${name}", which Limpid cannot translate. ${known}${didYouMean(name, names)}`,
-      );
+      const known = names.length > 0 ? `It knows ${names.join(', ')}.` : 'No task is installed.';
+      throw this.error(key, `is "${name}", which Limpid cannot translate. ${known}`);
     }
     return table[name];
   }

@@ -21,7 +21,7 @@ export function formatValue(value: Value, spec: string): string {
   const [matched, zero, width, precision, type] = FORMAT_SPEC.exec(spec) ?? [];
   const isText = typeof value === 'string';
   const suits: Record<string, boolean> = {
-    '': precision === undefined && (isText || typeof value !== 'boolean' || spec === ''),
+    '': spec === '' || (precision === undefined && value !== null && typeof value !== 'boolean'),
     d: typeof value === 'bigint' && precision === undefined,
     s: isText && precision === undefined,
     f: isNumeric(value),

@@ -53,6 +53,7 @@ export function parsePythonConfig(source: string, path: string, budget: WorkBudg
       return {
         own: toConfig(new Map(kept), budget) as Config,
         inherited: toConfig(base, budget) as Config,
+        variables: [...scope.referenced],
       };
     },
   };

@@ -7,6 +7,8 @@ import type { Value } from './values.js';
 /** The variables of a file, or those of a comprehension within it. */
 export class Scope {
   readonly variables = new Map<string, Value>();
+  /** The names whose values some expression has taken. */
+  readonly referenced = new Set<string>();
   readonly budget: WorkBudget;
   private readonly outer?: Scope;
 
@@ -18,6 +20,7 @@ export class Scope {
   get(name: string): Value {
     const value = this.variables.get(name);
     if (value !== undefined) {
+      this.referenced.add(name);
       return value;
     }
     if (this.outer) {
