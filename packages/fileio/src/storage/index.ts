@@ -1,6 +1,7 @@
 export type { BackendArgs, BackendDefinition, StorageBackend } from './backend.js';
 export { download, type DownloadOptions } from './download.js';
 export type { DownloadProgress } from './http-transfer.js';
+export { type ImageGroup, listImageGroups } from './image-groups.js';
 export { createLmdb, type CreateLmdbOptions } from './lmdb/create.js';
 export { lmdbKeys } from './lmdb/keys.js';
 export {

@@ -1,6 +1,8 @@
-import type { S3 } from '@aws-sdk/client-s3';
+import { STATUS_CODES } from 'node:http';
 
-import { errorCode, fileError, LimpidError, reasonOf } from '../base/index.js';
+import type { S3, S3ServiceException } from '@aws-sdk/client-s3';
+
+import { errorCode, LimpidError, reasonOf } from '../base/index.js';
 import type { BackendArgs, StorageBackend } from './backend.js';
 import { mappingOption, textOption } from './backend-options.js';
 import { importOptional } from './optional-package.js';
@@ -48,8 +50,7 @@ export async function createS3Backend(options: BackendArgs): Promise<StorageBack
       const client = await connect(cluster);
       return await withRetries(() => work(client, { Bucket, Key }), { retries });
     } catch (error) {
-      const known = error instanceof Error ? REASONS[error.name] : undefined;
-      throw fileError(action, mapped, known ? new Error(known, { cause: error }) : error);
+      throw new LimpidError(`cannot ${action} ${mapped}: ${s3Reason(error)}`, { cause: error });
     }
   }
 
@@ -110,10 +111,21 @@ function mapPath(uri: string, mapping: Record<string, string>): string {
 
   const [longest] = Object.keys(mapping)
     .filter((prefix) => asFolder(uri).startsWith(asFolder(prefix)))
-    .sort((a, b) => b.length - a.length);
+    .sort((a, b) => asFolder(b).length - asFolder(a).length);
   return longest === undefined
     ? uri
     : asFolder(mapping[longest]) + tidy(uri).slice(asFolder(longest).length);
+}
+
+/** An answer with no XML body, such as any to HEAD, has only its status to go by. */
+function s3Reason(error: unknown): string {
+  const { name = '', message, $metadata } = error as Partial<S3ServiceException>;
+  const status = $metadata?.httpStatusCode ?? 0;
+  const isExplained = status < 300 || !(message === 'UnknownError' || name === 'Error');
+  return (
+    REASONS[name] ??
+    (isExplained ? reasonOf(error) : `the server answered ${status} ${STATUS_CODES[status]}`)
+  );
 }
 
 function fileAt(location: Location): Location {

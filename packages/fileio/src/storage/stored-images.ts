@@ -13,6 +13,7 @@ import { LmdbBackend, type LmdbEntry, valueOf } from './lmdb/backend.js';
 import { EDVR_CATALOGUE } from './lmdb/catalogue.js';
 import { swapRedAndBlue } from './lmdb/raw-pixels.js';
 import { listFiles, type ListOptions } from './operations.js';
+import { decodePlainPng } from './plain-png.js';
 import { backendFor } from './selection.js';
 import { schemeOf } from './uri.js';
 
@@ -33,7 +34,8 @@ export async function listImages(uri: string, options: ListOptions = {}): Promis
  * @example await readStoredImage('REDS/train_sharp.lmdb/000_00000000')
  */
 export async function readStoredImage(uri: string, args?: BackendArgs | null): Promise<Image> {
-  return readImage(await fetchImage(uri, args), uri);
+  const source = await fetchImage(uri, args);
+  return source instanceof Image ? source : (decodePlainPng(source) ?? readImage(source, uri));
 }
 
 /** An image's upright size, without decoding it. From the disk, only its header is read. */

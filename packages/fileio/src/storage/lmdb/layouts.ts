@@ -47,7 +47,8 @@ export const LAYOUTS: Readonly<Record<LmdbLayout, Layout>> = {
       if (image.depth !== 8) {
         throw new LimpidError(`${uri} has 16 bits, but EDVR's layout holds 8. Use BasicSR's.`);
       }
-      return { value: swapRedAndBlue(image.data, image.channels), note: resolutionOf(image) };
+      const value = swapRedAndBlue(new Uint8Array(image.data), image.channels);
+      return { value, note: resolutionOf(image) };
     },
     catalogue(keys, notes, name) {
       const resolution = new Set(notes).size === 1 ? notes[0] : notes;

@@ -19,6 +19,7 @@ import {
 
 const PAGE_SIZES = [512, 1024, 2048, 4096, 8192, 16384, 32768, 65536];
 const DEEPEST_TREE = 32;
+const MOST_KEPT_BYTES = 16 << 20;
 const LARGEST_VALUE = 2 ** 31 - 1;
 const OTHER_ORDERS = TREE_FLAG.reverseKeys | TREE_FLAG.duplicates | TREE_FLAG.integerKeys;
 
@@ -44,6 +45,7 @@ export class LmdbReader {
   private readonly pageSize: number;
   private readonly root: number | undefined;
   private readonly entries: number;
+  private readonly keptPages = new Map<number, Page>();
 
   constructor(path: string) {
     this.path = path;
@@ -140,7 +142,7 @@ export class LmdbReader {
     let number = this.root;
     for (let depth = 0; number !== undefined; depth++) {
       this.expect(depth < DEEPEST_TREE, 'its pages form a loop');
-      const page = this.readPage(number);
+      const page = this.keptPage(number);
       const node = this.lastNodeUpTo(page, key);
       if (page.isLeaf) {
         return keyOf(node).equals(key) ? node : undefined;
@@ -163,6 +165,14 @@ export class LmdbReader {
       }
     }
     return this.nodeAt(page, low);
+  }
+
+  private keptPage(number: number): Page {
+    const page = this.keptPages.get(number) ?? this.readPage(number);
+    if (this.keptPages.size * this.pageSize < MOST_KEPT_BYTES) {
+      this.keptPages.set(number, page);
+    }
+    return page;
   }
 
   private readPage(number: number): Page {
@@ -211,7 +221,7 @@ export class LmdbReader {
       'a value runs past its page',
     );
     if (!isOverflow) {
-      return Buffer.from(data.subarray(0, size));
+      return new Uint8Array(data.subarray(0, size));
     }
 
     const number = data.readUIntLE(0, PAGE_NUMBER_BYTES);
@@ -222,9 +232,10 @@ export class LmdbReader {
         size <= Math.min(pages * this.pageSize - this.headerBytes, LARGEST_VALUE),
       `page ${number} does not hold the value that it should`,
     );
-    return this.readAt(number * this.pageSize + this.headerBytes, size);
+    return new Uint8Array(this.readAt(number * this.pageSize + this.headerBytes, size).buffer);
   }
 
+  /** The result has its `ArrayBuffer` to itself. */
   private readAt(position: number, length: number): Buffer {
     this.expect(position + length <= this.fileSize, 'it ends too early');
     const bytes = Buffer.allocUnsafeSlow(length);

@@ -1,0 +1,125 @@
+import {
+  Command,
+  type CommandContext,
+  type CommandFactory,
+  Option,
+  wholeNumber,
+  withJsonFlag,
+} from '@limpid/core/command-kit';
+
+import type { BrowseFlags } from './dataset/browse.js';
+import type { CheckFlags } from './dataset/check.js';
+import type { CreateLmdbFlags } from './dataset/create-lmdb.js';
+import type { DownscaleFlags } from './dataset/downscale.js';
+import type { SubimageFlags } from './dataset/extract-subimages.js';
+import type { MetaInfoFlags } from './dataset/meta-info.js';
+
+const MOST_BROWSED = 256;
+
+export const datasetCommand: CommandFactory = (context) =>
+  new Command('dataset')
+    .description('prepare, check and look at training data')
+    .addCommand(downscaleCommand())
+    .addCommand(extractSubimagesCommand())
+    .addCommand(createLmdbCommand())
+    .addCommand(metaInfoCommand())
+    .addCommand(listCommand())
+    .addCommand(checkCommand())
+    .addCommand(browseCommand(context));
+
+function onImages(name: string, description: string): Command {
+  return withJsonFlag(new Command(name))
+    .description(description)
+    .argument('<images>', 'a folder with its subfolders, an LMDB or an s3:// prefix');
+}
+
+function downscaleCommand(): Command {
+  return onImages('downscale', "make low-resolution inputs with MATLAB's bicubic filter")
+    .requiredOption('-o, --output <folder>', 'where the small images go')
+    .requiredOption('--scale <factor>', 'how many times smaller', wholeNumber(2))
+    .option('--gt <folder>', 'also save the originals, trimmed to a multiple of the scale')
+    .option('--overwrite', 'replace outputs that exist')
+    .action(async (images: string, flags: DownscaleFlags) => {
+      const { downscale } = await import('./dataset/downscale.js');
+      await downscale(images, flags);
+    });
+}
+
+function extractSubimagesCommand(): Command {
+  return onImages('extract-subimages', 'cut large images into overlapping squares')
+    .requiredOption('-o, --output <folder>', 'where the squares go')
+    .option('--crop-size <pixels>', "a square's side", wholeNumber(1), 480)
+    .option('--step <pixels>', 'from one square to the next (default: half a side)', wholeNumber(1))
+    .option('--thresh-size <pixels>', 'the widest margin left uncovered', wholeNumber(0), 0)
+    .option('--overwrite', 'replace outputs that exist')
+    .action(async (images: string, flags: SubimageFlags) => {
+      const { extractSubimages } = await import('./dataset/extract-subimages.js');
+      await extractSubimages(images, flags);
+    });
+}
+
+function createLmdbCommand(): Command {
+  return onImages('create-lmdb', 'pack images into an LMDB, keyed by relative path')
+    .requiredOption('-o, --output <name.lmdb>', 'the database to make')
+    .addOption(
+      new Option('--layout <name>', 'basicsr stores PNG files, and edvr bare pixels')
+        .choices(['basicsr', 'edvr'])
+        .default('basicsr'),
+    )
+    .option('--python', "write the data format that Python's lmdb opens as well")
+    .option('--overwrite', 'replace a database that exists')
+    .action(async (images: string, flags: CreateLmdbFlags) => {
+      const { packLmdb } = await import('./dataset/create-lmdb.js');
+      await packLmdb(images, flags);
+    });
+}
+
+function metaInfoCommand(): Command {
+  return onImages('meta-info', "list images with their shapes, as BasicSR's meta_info_file does")
+    .option('-o, --output <file>', 'the list to write (default: standard output)')
+    .option('--overwrite', 'replace a list that exists')
+    .action(async (images: string, flags: MetaInfoFlags) => {
+      const { writeMetaInfo } = await import('./dataset/meta-info.js');
+      await writeMetaInfo(images, flags);
+    });
+}
+
+function listCommand(): Command {
+  return onImages('list', "print an LMDB's keys or a folder's images, one a line").action(
+    async (images: string, flags: { json?: boolean }) => {
+      const { list } = await import('./dataset/list.js');
+      await list(images, flags);
+    },
+  );
+}
+
+function checkCommand(): Command {
+  return onImages('check', 'decode every image, and check pairs and their sizes')
+    .option('--lq <images>', 'the inputs that these images are the ground truth of')
+    .option('--scale <factor>', "the pairs' scale (default: that of most pairs)", wholeNumber(1))
+    .option('--filename-tmpl <template>', 'how the inputs are named, such as "{}x4"')
+    .action(async (images: string, flags: CheckFlags) => {
+      const { check } = await import('./dataset/check.js');
+      await check(images, flags);
+    });
+}
+
+function browseCommand({ tasks }: CommandContext): Command {
+  return withJsonFlag(new Command('browse'))
+    .description("draw samples as they leave a config's pipeline, one a row")
+    .argument('<config>', 'a training config')
+    .requiredOption('-o, --output <image>', 'the picture to write')
+    .addOption(
+      new Option('--split <name>', 'whose loader to draw from')
+        .choices(['train', 'val', 'test'])
+        .default('train'),
+    )
+    .option('--count <samples>', 'how many to draw', wholeNumber(1, MOST_BROWSED), 8)
+    .option('--seed <number>', "in place of the config's randomness.seed", wholeNumber(0))
+    .option('--cfg-options <key=value...>', 'override values in the config')
+    .option('--overwrite', 'replace a picture that exists')
+    .action(async (config: string, flags: BrowseFlags) => {
+      const { browse } = await import('./dataset/browse.js');
+      await browse(config, tasks, flags);
+    });
+}
