@@ -2,6 +2,7 @@
 import type { Architecture, Descriptor, KeyMap, Shapes } from '@limpid/core/weights';
 import { LimpidError } from '@limpid/fileio/base';
 
+import { CompactResNet } from './compact-res-net.js';
 import { MSRResNet } from './msr-res-net.js';
 import { RRDBNet } from './rrdb-net.js';
 import { SRVGGNetCompact } from './srvgg-net-compact.js';
@@ -149,7 +150,43 @@ const msrResNet: Architecture = {
   },
 };
 
-export const architectures: readonly Architecture[] = [srvggNetCompact, rrdbNet, msrResNet];
+const compactResNet: Architecture = {
+  name: 'CompactResNet',
+  signature: weightsOf('conv_first', 'body.0.conv1', 'body.0.conv2', 'conv_shuffle'),
+
+  measure(shapes) {
+    const [numFeat, numCh] = shapes.of('conv_first.weight', 4);
+    const numBlock = shapes.lengthOf('body');
+    for (let block = 0; block < numBlock; block++) {
+      shapes.expect(`body.${block}.conv1.weight`, [numFeat, numFeat, 3, 3]);
+    }
+
+    const upscale = Math.sqrt(shapes.of('conv_shuffle.weight', 4)[0] / numCh);
+    if (!Number.isInteger(upscale) || upscale < 1) {
+      shapes.refuse('conv_shuffle.weight', `[${numCh} × scale², ${numFeat}, 3, 3]`);
+    }
+
+    const channels = { numInCh: numCh, numOutCh: numCh };
+    return {
+      config: {
+        type: 'limpid.CompactResNet',
+        num_ch: numCh,
+        num_feat: numFeat,
+        num_block: numBlock,
+        upscale,
+      },
+      descriptor: describe(upscale, channels, { size: 512, overlap: 2 * numBlock + 2 }),
+      create: () => new CompactResNet({ numCh, numFeat, numBlock, upscale }),
+    };
+  },
+};
+
+export const architectures: readonly Architecture[] = [
+  compactResNet,
+  srvggNetCompact,
+  rrdbNet,
+  msrResNet,
+];
 
 function compactActivation(shapes: Shapes, stated: unknown): 'prelu' | 'relu' | 'leakyrelu' {
   if (stated === 'prelu' || shapes.has('body.1.weight') || shapes.has('body.3.weight')) {
