@@ -15,7 +15,7 @@ test("from the same start and batches, 50 Adam steps follow PyTorch's losses wit
     batchSize: 4,
     side: 12,
   });
-  const job = { ...workload, lr: 1e-3, checkedSteps: STEPS, threads: 2, seconds: 0 };
+  const job = { ...workload, lr: 1e-3, checkedSteps: STEPS, threads: 1, seconds: 0 };
 
   const [limpid, pytorch] = trainingSides()
     .slice(0, 2)
