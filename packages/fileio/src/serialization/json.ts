@@ -12,7 +12,7 @@ export function parseJson(text: string, name: string): unknown {
   try {
     return /NaN|Infinity/.test(text) ? parseWithSpecials(text) : parseStrictly(text);
   } catch (cause) {
-    const reason = reasonOf(cause);
+    const reason = reasonOf(cause).replace(/\s+/g, ' ');
     const position = /(?: in JSON)? at position (\d+).*/s.exec(reason);
     const place = position
       ? `${name}:${text.slice(0, Number(position[1])).split('\n').length}`
