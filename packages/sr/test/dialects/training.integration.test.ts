@@ -66,13 +66,13 @@ it("trains from BasicSR's LMDBs", () => {
 
 it.each([
   // Half way down a cosine from 2e-3, and then from half of that.
-  ['edvr.yml', [1e-3, 5e-4]],
+  ['edvr.yml', 'lr', [1e-3, 5e-4]],
   // A quarter and three quarters of the way down a cosine from 2e-4.
-  ['mmediting.py', [1.707e-4, 0.293e-4]],
-])('trains from %s by its schedule', (name, rates) => {
+  ['mmediting.py', 'generator.lr', [1.707e-4, 0.293e-4]],
+])('trains from %s by its schedule', (name, key, rates) => {
   const folder = project();
   run(folder, 'train', fixture(name));
 
-  expect(logged(folder, 'lr')).toEqual(rates.map((rate) => expect.closeTo(rate, 6)));
+  expect(logged(folder, key)).toEqual(rates.map((rate) => expect.closeTo(rate, 6)));
   expect(logged(folder, 'loss').map(Number.isFinite)).toEqual([true, true]);
 });
