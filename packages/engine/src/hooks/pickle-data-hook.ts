@@ -9,6 +9,7 @@ import { z } from 'zod';
 
 import type { TrainingRunner } from '../runner/training-runner.js';
 import { toConfigKey } from '../runner/unused-option.js';
+import { removeUnfinishedFiles } from '../runner/work-dir.js';
 import type { Hook } from './hook.js';
 
 const options = z.strictObject({
@@ -35,6 +36,7 @@ class PickleDataHook implements Hook {
   }
 
   async beforeTrain(runner: TrainingRunner): Promise<void> {
+    await removeUnfinishedFiles(join(runner.workDir, this.options.outputDir));
     if (this.options.beforeRun) {
       await this.save(runner);
     }

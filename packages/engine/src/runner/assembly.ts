@@ -9,6 +9,7 @@ import type { HookSet } from '../hooks/hook-set.js';
 import type { Outcome } from '../visualization/vis-backend.js';
 import type { Visualizer } from '../visualization/visualizer.js';
 import { buildHooks, buildVisualizer } from './build-observers.js';
+import { checkLoader } from './check-loader.js';
 import { type EvaluationDataset, EvaluationLoop } from './evaluation-loop.js';
 import { MessageHub } from './message-hub.js';
 import type { RunConfig, RunOptions } from './run-config.js';
@@ -91,6 +92,7 @@ export class Assembly {
     const loaders = Array.isArray(given)
       ? given.map((section: unknown, index) => ({ section, place: config.at(key, index) }))
       : [{ section: given, place: config.at(key) }].filter(({ section }) => section !== undefined);
+    loaders.forEach(({ section, place }) => checkLoader(section, place));
     if (loaders.length === 0 && config.settings[`${split}Evaluator`] !== undefined) {
       config.noteUnused(`${split}_evaluator (there is no ${key})`);
     }

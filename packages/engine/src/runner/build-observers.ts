@@ -11,10 +11,10 @@ import { Visualizer } from '../visualization/visualizer.js';
 import type { RunConfig, RunOptions } from './run-config.js';
 
 const DEFAULT_HOOKS: Readonly<Record<string, string>> = {
-  timer: 'IterTimerHook',
-  logger: 'LoggerHook',
-  param_scheduler: 'ParamSchedulerHook',
-  checkpoint: 'CheckpointHook',
+  timer: 'mmengine.IterTimerHook',
+  logger: 'mmengine.LoggerHook',
+  param_scheduler: 'mmengine.ParamSchedulerHook',
+  checkpoint: 'mmengine.CheckpointHook',
 };
 const LOCAL_BACKEND = 'LocalVisBackend';
 

@@ -14,18 +14,23 @@ const TEST_FOLDER = 'test';
 
 /**
  * Scores weights on a config's `test_dataloader`, or on its `val_dataloader` if it has only that.
- * `weights` is a path or a storage URI.
+ * The weights are a path or a storage URI, by default the config's `load_from`.
  *
  * @example
  * const { PSNR } = await evaluate('configs/sr/smoke.yaml', 'latest.safetensors', { modules });
  */
 export async function evaluate(
   source: ConfigSource,
-  weights: string,
+  given: string | undefined,
   options: RunOptions = {},
 ): Promise<Scores> {
   const config = await RunConfig.open(source, options);
   const { settings, name, notify } = config;
+  const weights = given ?? settings.loadFrom;
+  if (weights === undefined) {
+    throw new ConfigError(config.at(), 'has no load_from, so name the weights to test.');
+  }
+
   const seed = options.seed ?? settings.randomness.seed;
   const assembly = new Assembly(config, options);
 

@@ -53,6 +53,7 @@ export interface RunOptions {
 interface Loaded {
   readonly config: Readonly<Record<string, unknown>>;
   readonly unusedKeys: readonly string[];
+  readonly variables?: readonly string[];
 }
 
 /** A config whose top level has been checked, with the registry that builds its sections. */
@@ -70,8 +71,8 @@ export class RunConfig {
 
   static async open(given: ConfigSource, options: RunOptions): Promise<RunConfig> {
     const source = typeof given === 'string' ? given : undefined;
-    const { config, unusedKeys } = await load(given, options);
-    const { settings, unusedKeys: strays } = parseRunSettings(config, { source });
+    const { config, unusedKeys, variables } = await load(given, options);
+    const { settings, unusedKeys: strays } = parseRunSettings(config, { source }, variables);
 
     const modules = [...(options.modules ?? []), ...(settings.customImports?.imports ?? [])];
     const components = [

@@ -76,17 +76,20 @@ const KEYS = Object.keys(runSettings.shape).map(toConfigKey);
 const SHORT_KEY_LENGTH = 7;
 
 /**
- * Checks the top level of a config. Other keys there are a config's own variables: those whose value
- * appears nowhere else come back as unused, unless they look like a slip for a real key.
+ * Checks the top level of a config. Any other key there is taken for a variable if it is one of
+ * `variables` or its value appears in a section. The rest come back as unused, unless they look like
+ * a slip for a real key.
  */
 export function parseRunSettings(
   config: Readonly<Record<string, unknown>>,
   place: ConfigPlace,
+  variables: readonly string[] = [],
 ): { settings: RunSettings; unusedKeys: string[] } {
   const entries = Object.entries(config);
   const known = Object.fromEntries(entries.filter(([key]) => KEYS.includes(key)));
   const strays = entries
-    .filter(([key, value]) => !KEYS.includes(key) && !appearsIn(Object.values(known), value))
+    .filter(([key]) => !KEYS.includes(key) && !variables.includes(key))
+    .filter(([, value]) => !appearsIn(Object.values(known), value))
     .map(([key]) => key);
 
   for (const stray of strays) {

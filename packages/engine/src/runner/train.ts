@@ -166,6 +166,8 @@ async function setUp(
     await loadProduct(runner.trainer, loadFrom);
   }
 
+  // Scoring one batch now shows a fault in validation before hours of training do.
+  await runner.scoreNames();
   await runner.hooks.call('setUp', runner);
   if (stored) {
     tidy(() => runner.restore(materialise(stored)));

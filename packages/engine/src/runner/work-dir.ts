@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { writeFileAtomic } from '@limpid/fileio/base';
 import { exists, listFiles, remove, schemeOf } from '@limpid/fileio/storage';
 
+import { IMAGE_FOLDER } from '../visualization/local-backend.js';
 import { jsonText } from './json-text.js';
 
 const CONFIG_FILE = 'resolved-config.json';
@@ -13,12 +14,19 @@ export function saveResolvedConfig(folder: string, config: unknown): Promise<voi
   return writeFileAtomic(join(folder, CONFIG_FILE), `${jsonText(config, 2)}\n`);
 }
 
-/** Removes the half-written files of a run that was killed. */
+/**
+ * Removes the half-written files of a run that was killed. Other subfolders are left alone, because
+ * they may be the work dirs of runs that are still going.
+ */
 export async function removeUnfinishedFiles(folder: string): Promise<void> {
-  if (schemeOf(folder) !== undefined || !(await exists(folder))) {
-    return;
+  if (schemeOf(folder) === undefined) {
+    await sweep(folder, false);
+    await sweep(join(folder, IMAGE_FOLDER), true);
   }
-  const names = await listFiles(folder, { recursive: true });
+}
+
+async function sweep(folder: string, recursive: boolean): Promise<void> {
+  const names = (await exists(folder)) ? await listFiles(folder, { recursive }) : [];
   for (const name of names.filter((each) => UNFINISHED_FILE.test(each))) {
     await remove(join(folder, name));
   }

@@ -65,8 +65,9 @@ function checksum(bytes: Uint8Array): Buffer {
   return masked;
 }
 
+/** Zero is the default, which protocol buffers leave out. */
 function integerField(field: number, value: number): Buffer {
-  return Buffer.concat([key(field, WIRE.varint), varint(value)]);
+  return Buffer.concat(value === 0 ? [] : [key(field, WIRE.varint), varint(value)]);
 }
 
 function floatField(field: number, value: number): Buffer {

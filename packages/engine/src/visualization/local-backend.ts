@@ -9,6 +9,7 @@ import { unused } from '../runner/unused-option.js';
 import { AppendOnlyFile } from './append-only-file.js';
 import type { ImageRecord, LoggedRun, ScalarRecord, VisBackend } from './vis-backend.js';
 
+export const IMAGE_FOLDER = 'images';
 const HEADER = { format: 'limpid-log', version: 1 };
 
 /** Writes `log.jsonl`, one record a line, and the pictures that it refers to under `images/`. */
@@ -31,7 +32,7 @@ export class LocalBackend implements VisBackend {
   }
 
   async addImage({ mode, step, name, png }: ImageRecord): Promise<void> {
-    const image = `images/${mode}/${step}/${name}.png`;
+    const image = `${IMAGE_FOLDER}/${mode}/${step}/${name}.png`;
     await writeFileAtomic(join(this.folder, image), png);
     await this.write({ mode, step, name, image });
   }
