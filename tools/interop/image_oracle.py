@@ -63,6 +63,8 @@ def main():
     if args.model:
         import torch
 
+        # On images this small, threads spend their time waiting for each other.
+        torch.set_num_threads(1)
         weights = torch.load(args.model, map_location="cpu", weights_only=True)["params"]
 
     layouts = {}
