@@ -1,0 +1,56 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { beforeAll, expect, test } from 'vitest';
+
+import { BufferPool } from '../../src/backends/native/buffer-pool.js';
+import { add, reshape, tensor, useBackend } from '../../src/index.js';
+
+const MEGABYTE = 2 ** 20;
+
+function countingPool() {
+  const counts = { allocations: 0, bytes: 0 };
+  const pool = new BufferPool({
+    allocate(bytes) {
+      counts.allocations++;
+      counts.bytes += bytes;
+      return new ArrayBuffer(bytes);
+    },
+    release: (buffer) => void (counts.bytes -= buffer.byteLength),
+  });
+  return { pool, counts };
+}
+
+beforeAll(() => useBackend('native'));
+
+test('work that repeats allocates only the first time', () => {
+  const { pool, counts } = countingPool();
+  for (let round = 0; round < 10; round++) {
+    [pool.take(1000), pool.take(1000), pool.take(50_000)].forEach((values) => pool.give(values));
+  }
+  expect(counts.allocations).toBe(3);
+});
+
+test('ever-changing sizes do not pile up, and idle memory can be handed back', () => {
+  const { pool, counts } = countingPool();
+  for (let megabytes = 1; megabytes <= 100; megabytes++) {
+    pool.give(pool.take((megabytes * MEGABYTE) / 4));
+  }
+  expect(counts.bytes).toBeLessThan(200 * MEGABYTE);
+
+  pool.releaseIdle();
+  expect(counts.bytes).toBe(0);
+});
+
+test.each([
+  ['values that were read', (x) => x.dataSync(), (values) => values],
+  ['a stock TensorFlow.js slice', (x) => tf.slice(x, 0, 3), (x) => x.dataSync()],
+  ['a reshaped tensor', (x) => reshape(x, [3, 1]), (x) => x.dataSync()],
+])('%s outlive the tensor whose memory is reused', (_, derive, read) => {
+  const start = tensor([1, 2, 3], [3]);
+  const pooled = add(start, 1);
+  const derived = derive(pooled);
+
+  pooled.dispose();
+  add(start, 100);
+
+  expect([...read(derived)]).toEqual([2, 3, 4]);
+});
