@@ -1,6 +1,5 @@
 /** TensorFlow's own C library, through an optional package: the way to CUDA. */
 import { createRequire } from 'node:module';
-import { availableParallelism } from 'node:os';
 import util from 'node:util';
 import { isMainThread } from 'node:worker_threads';
 
@@ -8,6 +7,7 @@ import * as tf from '@tensorflow/tfjs-core';
 
 import type { Backend, BackendOptions } from './backend.js';
 import { BackendError } from './backend-error.js';
+import { usableCores } from './usable-cores.js';
 
 const GPU_PACKAGE = '@tensorflow/tfjs-node-gpu';
 const CPU_PACKAGE = '@tensorflow/tfjs-node';
@@ -23,7 +23,7 @@ const require = createRequire(import.meta.url);
 let loadedThreads: number | undefined;
 
 export async function start(options: BackendOptions): Promise<Backend> {
-  const threads = (loadedThreads ??= load(options.threads ?? availableParallelism()));
+  const threads = (loadedThreads ??= load(options.threads ?? usableCores()));
   if (options.threads !== undefined && options.threads !== threads) {
     throw new BackendError(
       `the tensorflow backend has started with threads = ${threads}, which cannot change to ` +

@@ -33,6 +33,11 @@ function mapOfAxis(from: number, axis: number, options: InterpolateOptions): Axi
     throw new RangeError(`interpolate: cannot resize ${from} pixels to ${to}`);
   }
 
+  // Where a scale near 1 leaves the length as it is, PyTorch copies the axis, except in bicubic mode.
+  if (to === from && mode !== 'bicubic') {
+    return axisMap(from, to, (i) => [[i, 1]]);
+  }
+
   const step = scale === undefined ? from / to : 1 / toPair(scale)[axis];
   const inside = (index: number): number => Math.min(Math.max(index, 0), from - 1);
   const centre = (i: number): number =>

@@ -4,7 +4,7 @@
  * Coordinates have the shape [batch, height, width, groups]. Each group is a run of channels that is
  * read at coordinates of its own, and the result is [batch, height, width, channels].
  */
-import { add, addScaled, lerp, mul, sub } from '../primitives/arithmetic.js';
+import { add, addScaled, lerp, sub } from '../primitives/arithmetic.js';
 import { reshape } from '../primitives/layout.js';
 import { floor, round } from '../primitives/math.js';
 import { takeRows } from '../primitives/rows.js';
