@@ -26,7 +26,7 @@ export async function listModels(zoo: readonly ZooEntry[], flags: JsonFlag): Pro
     model.name,
     model.task,
     model.architecture,
-    `${(model.parameters / 1e6).toFixed(2).padStart(5)} M`,
+    `${(model.parameters / 1e6).toFixed(2).padStart(6)} M`,
     model.licence,
     model.status,
     model.score ?? '',

@@ -1,9 +1,8 @@
-import { posix } from 'node:path';
-
 import { LimpidError, listSome } from '../base/index.js';
-import { isImageName } from '../image/index.js';
 import type { BackendArgs } from './backend.js';
+import { parseImageList, splitName } from './image-names.js';
 import { readText } from './operations.js';
+import { backendFor } from './selection.js';
 import { listImages } from './stored-images.js';
 import { joinUri } from './uri.js';
 
@@ -40,7 +39,15 @@ export async function listImageGroups(
   const listed = listFile ? parseImageList(await readText(listFile, backendArgs)) : undefined;
   const recursive = listed?.some((name) => name.includes('/')) ?? options.recursive ?? false;
   const contents = await Promise.all(
-    folders.map(({ root }) => listImages(root, { recursive, backendArgs })),
+    folders.map(async ({ root, template }) => {
+      // A web server lists nothing, so its files are taken on trust until they are read.
+      const isTrusted = listed && (await backendFor(root, backendArgs)).list === undefined;
+      return isTrusted
+        ? listed
+            .map(splitName)
+            .map(({ key, extension }) => applyTemplate(key, template) + extension)
+        : listImages(root, { recursive, backendArgs });
+    }),
   );
 
   const found = contents[0].filter((name) => suffixes?.some((end) => name.endsWith(end)) ?? true);
@@ -67,18 +74,6 @@ export async function listImageGroups(
     key: splitName(name).key,
     paths: folders.map(({ root }, index) => joinUri(root, columns[index][row])),
   }));
-}
-
-/**
- * Reads lines such as `0001.png`, `sub\0001.png (480,480,3)` or `0001.png (480,480,3) 1`. Names may
- * hold spaces, so a name ends at its size and not at the first space.
- */
-function parseImageList(text: string): string[] {
-  return text
-    .split('\n')
-    .map((line) => line.replace(/\s\(\s*\d+\s*,\s*\d+\s*(,\s*\d*\s*)?\)(\s+\d+)?\s*$/, '').trim())
-    .filter((name) => name !== '')
-    .map((name) => posix.normalize(name.replaceAll('\\', '/')).replace(/^\//, ''));
 }
 
 /** A partner has the same extension if there is a choice, but a PNG may be paired with a JPEG. */
@@ -130,12 +125,6 @@ function unpaired(names: readonly string[], from: string, { root, template }: Im
     names.length === 1 ? `1 image in ${from} has` : `${names.length} images in ${from} have`;
   const naming = template && template !== '{}' ? ` named like "${template}"` : '';
   return new LimpidError(`${subject} no partner${naming} in ${root}: ${listSome(names)}`);
-}
-
-/** A name in a list or an LMDB may have no extension, and still hold a dot. */
-function splitName(name: string): { key: string; extension: string } {
-  const extension = isImageName(name) ? posix.extname(name) : '';
-  return { key: name.slice(0, name.length - extension.length), extension };
 }
 
 function applyTemplate(key: string, template = '{}'): string {

@@ -131,12 +131,22 @@ class Servers {
   async use<T>(action: string, uri: string, key: string, work: Work<T>): Promise<T> {
     clearTimeout(this.closing);
     this.users += 1;
+
+    // memjs waits for ever on a connection that closes in the middle of an answer.
+    let deadline: NodeJS.Timeout | undefined;
+    const silence = new Promise<never>((_, reject) => {
+      const error = (): Error => new Error(`no answer came in ${this.timeout} s`);
+      deadline = setTimeout(() => reject(error()), this.timeout * 1000);
+    });
+
     try {
-      return await work(this.connect(), storableKey(key));
+      return await Promise.race([work(this.connect(), storableKey(key)), silence]);
     } catch (cause) {
+      this.close();
       const reason = `memcached at ${this.addresses} failed: ${reasonOf(cause)}`;
       throw new LimpidError(`cannot ${action} ${uri}: ${reason}`, { cause });
     } finally {
+      clearTimeout(deadline);
       this.users -= 1;
       if (this.users === 0) {
         this.closing = setTimeout(() => this.close(), IDLE_MS);
@@ -145,7 +155,12 @@ class Servers {
   }
 
   private connect(): memjs.Client {
-    const options = { timeout: this.timeout, conntimeout: this.timeout, logger: { log() {} } };
+    const options = {
+      timeout: this.timeout,
+      conntimeout: this.timeout,
+      retries: 1,
+      logger: { log() {} },
+    };
     return (this.client ??= memjs.Client.create(this.addresses, options));
   }
 

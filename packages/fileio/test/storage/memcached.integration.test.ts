@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { utimesSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
 
 import { expect, onTestFinished, test } from 'vitest';
@@ -68,7 +70,16 @@ test('a server that goes away is an error that names it', async () => {
   await readBytes(list, args);
   await stop();
   await expect(readBytes(list, args)).rejects.toThrow(`memcached at ${address} failed`);
-}, 20_000);
+});
+
+test('a connection that closes in the middle of an answer is an error, not a hang', async () => {
+  const server = createServer((socket) => socket.on('data', () => socket.end(Buffer.of(0x81, 0))));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+
+  const uri = `memcached://127.0.0.1:${server.address().port}/key`;
+  await expect(readBytes(uri, { timeout: 0.2 })).rejects.toThrow('no answer came in 0.2 s');
+});
 
 test('a list of servers with a bad line is refused', async () => {
   const list = join(scratchFolder(), 'servers.conf');

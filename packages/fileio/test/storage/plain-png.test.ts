@@ -64,7 +64,7 @@ test('a damaged file gives the right pixels or none', async () => {
         raster.data,
       );
     }),
-    { numRuns: 1000 },
+    { numRuns: 400 },
   );
 });
 

@@ -117,4 +117,4 @@ test('a busy server and a body that breaks off are tried again, and never give a
     faults.push(fault);
     await expect(readBytes('s3://data/a', impatient)).rejects.toThrow('cannot read s3://data/a: ');
   }
-}, 30_000);
+});

@@ -3,12 +3,11 @@ import { join } from 'node:path';
 import { decodeText, LimpidError } from '../../base/index.js';
 import { naming } from '../../serialization/format-error.js';
 import { disk } from '../disk.js';
+import { parseImageList } from '../image-names.js';
 
 export const BASICSR_CATALOGUE = 'meta_info.txt';
 export const EDVR_CATALOGUE = 'meta_info.pkl';
 
-/** What follows the name in `0001_s001.png (480,480,3) 1`. */
-const SHAPE_AND_LEVEL = /\s\([\d\s,]+\)(?:\s+\d+)?$/;
 const RESOLUTION = /^([1-4])_([1-9]\d*)_([1-9]\d*)$/;
 
 export interface ImageShape {
@@ -27,9 +26,8 @@ export type Catalogue =
 export async function readCatalogue(folder: string): Promise<Catalogue> {
   const listPath = join(folder, BASICSR_CATALOGUE);
   if (await disk.exists(listPath)) {
-    const lines = decodeText(await disk.read(listPath), listPath).split('\n');
-    const names = lines.map((line) => line.trim().replace(SHAPE_AND_LEVEL, '').trim());
-    return { layout: 'basicsr', names: names.filter(Boolean).map((n) => n.replaceAll('\\', '/')) };
+    const names = parseImageList(decodeText(await disk.read(listPath), listPath));
+    return { layout: 'basicsr', names };
   }
 
   const picklePath = join(folder, EDVR_CATALOGUE);

@@ -4,7 +4,6 @@ import { availableParallelism } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 
 import { errorCode, fileError, LimpidError, listSome, writeFileAtomic } from '../../base/index.js';
-import { isImageName } from '../../image/index.js';
 import { fetchImage, listImages } from '../stored-images.js';
 import { joinUri, schemeOf } from '../uri.js';
 import { BASICSR_CATALOGUE, EDVR_CATALOGUE } from './catalogue.js';
@@ -111,8 +110,7 @@ function keysFor(names: readonly string[], layout: Layout, source: string): stri
 
   const nameOfKey = new Map<string, string>();
   for (const name of names) {
-    // The names in a database of EDVR's have no extension, so a dot in one is part of the key.
-    const key = layout.keyOf(isImageName(name) ? name : `${name}.png`);
+    const key = layout.keyOf(name);
     const rival = nameOfKey.get(key);
     if (rival !== undefined) {
       throw new LimpidError(

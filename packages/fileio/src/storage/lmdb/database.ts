@@ -1,10 +1,11 @@
 import { existsSync, type Stats, statSync } from 'node:fs';
-import { join, posix } from 'node:path';
+import { join } from 'node:path';
 
 import { fileError } from '../../base/index.js';
+import { splitName } from '../image-names.js';
+import { type Catalogue, readCatalogue } from './catalogue.js';
 import { DATA_FILE } from './file-format.js';
 import { LmdbReader } from './reader.js';
-import { type Catalogue, readCatalogue } from './catalogue.js';
 
 const opened = new Map<string, { stamp: string; database: LmdbDatabase }>();
 
@@ -47,12 +48,8 @@ export class LmdbDatabase {
 
   /** The key that a name stands for. BasicSR lists `0001.png` and stores it as `0001`. */
   keyOf(name: string): string | undefined {
-    return [withoutExtension(name), name].findLast((key) => this.reader.has(key));
+    return [name, splitName(name).key].find((key) => this.reader.has(key));
   }
-}
-
-export function withoutExtension(name: string): string {
-  return name.slice(0, name.length - posix.extname(name).length);
 }
 
 function statOf(path: string): Stats {

@@ -3,8 +3,8 @@ import { Image, readImage } from '../../image/index.js';
 import { formatOfContent } from '../../image/formats.js';
 import { readPngChunks } from '../../image/png-chunks.js';
 import { encodePickle } from '../../serialization/pickle/encode.js';
+import { splitName } from '../image-names.js';
 import { BASICSR_CATALOGUE, EDVR_CATALOGUE, type ImageShape } from './catalogue.js';
-import { withoutExtension } from './database.js';
 import { swapRedAndBlue } from './raw-pixels.js';
 
 export type LmdbLayout = 'basicsr' | 'edvr';
@@ -29,7 +29,7 @@ export interface Layout {
 export const LAYOUTS: Readonly<Record<LmdbLayout, Layout>> = {
   basicsr: {
     catalogueFile: BASICSR_CATALOGUE,
-    keyOf: withoutExtension,
+    keyOf: (name) => splitName(name).key,
     async store(source, uri) {
       const image = await readImage(source, uri);
       const value = isPlainPng(source, image) ? source : await encodePixels(image);
@@ -41,7 +41,7 @@ export const LAYOUTS: Readonly<Record<LmdbLayout, Layout>> = {
 
   edvr: {
     catalogueFile: EDVR_CATALOGUE,
-    keyOf: (name) => withoutExtension(name).replaceAll('/', '_'),
+    keyOf: (name) => splitName(name).key.replaceAll('/', '_'),
     async store(source, uri) {
       const image = await readImage(source, uri);
       if (image.depth !== 8) {
