@@ -4,6 +4,7 @@ Values are small counts, so that the tests can state them.
 """
 
 import argparse
+import io
 import os
 import sys
 import zipfile
@@ -17,6 +18,7 @@ import torch
 from mmengine import ConfigDict
 from mmengine.logging import HistoryBuffer
 from torch import nn
+from torch.jit._trace import trace
 
 SIGNED = "int8 int16 int32 int64 float16 bfloat16 float32 float64".split()
 UNSIGNED = "uint8 uint16 uint32 uint64".split()
@@ -82,6 +84,17 @@ def repack(source, target):
                     entry.write(old.read(name))
 
 
+def save_torchscript(path):
+    """Leaves out the program's code, which quotes source files with their paths."""
+    network = model().eval()
+    del network.cache
+    whole = io.BytesIO(trace(network, torch.zeros(1, 1, 1, 1)).save_to_buffer())
+    with zipfile.ZipFile(whole) as source, zipfile.ZipFile(path, "w") as target:
+        for entry in source.infolist():
+            if "/code/" not in entry.filename:
+                target.writestr(entry, source.read(entry))
+
+
 def main(folder):
     legacy = {"_use_new_zipfile_serialization": False}
     folder.mkdir(parents=True, exist_ok=True)
@@ -106,6 +119,7 @@ def main(folder):
     source = (["source"], 1, "model.py")
     with mock.patch("torch.serialization.get_source_lines_and_file", return_value=source):
         torch.save(model(), folder / "module-legacy.pth", **legacy)
+    save_torchscript(folder / "torchscript.pt")
     torch.save(torch.ones(2), folder / "lone.pth")
     torch.save({"z": torch.ones(2, dtype=torch.complex64)}, folder / "complex.pth")
     torch.save({"vast": torch.ones(1).expand(2**20, 2**20)}, folder / "vast.pth")

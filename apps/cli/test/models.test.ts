@@ -17,4 +17,5 @@ test('models lists each one with its facts, and says which are in the cache', as
   );
   expect(stdout).toMatch(/^mmagic-esrgan-x4 .* download +Set5 28\.27 dB/m);
   expect(stdout).toMatch(/^basicsr-msrresnet-x4 .* by hand/m);
+  expect(stdout).toMatch(/^vgg19 +features +VGG19 +20\.02 M .* download$/m);
 });

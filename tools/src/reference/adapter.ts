@@ -37,6 +37,15 @@ export interface TensorAdapter extends CaseSelector {
   create(description: CaseDescription): Subject | Promise<Subject>;
 }
 
+/** For code that loads a frozen network itself. The case's weights come to it as a user's file does. */
+export interface PretrainedAdapter extends CaseSelector {
+  load(weightsFile: string, description: CaseDescription): Promise<PretrainedSubject>;
+}
+
+export interface PretrainedSubject extends Pick<Subject, 'run'> {
+  dispose(): void;
+}
+
 export type PlainOutputs = Record<string, PlainArray | number>;
 
 /** For code that works on plain arrays, such as a metric. */
@@ -64,4 +73,4 @@ export interface TableAdapter<Table = unknown> {
   rows(table: Table, folder: string): TableRow[];
 }
 
-export type Adapter = TensorAdapter | ArrayAdapter | TableAdapter;
+export type Adapter = TensorAdapter | PretrainedAdapter | ArrayAdapter | TableAdapter;

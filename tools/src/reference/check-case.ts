@@ -5,6 +5,7 @@ import { compareNatural, fileError, reasonOf } from '@limpid/fileio/base';
 
 import type { Adapter } from './adapter.js';
 import { readCase } from './case-file.js';
+import { checkPretrained } from './pretrained-case.js';
 import { checkTable } from './table-case.js';
 import { checkArrays, checkTensors } from './tensor-case.js';
 
@@ -50,6 +51,9 @@ export async function checkCase(
       .find(({ source, type }) => type === recorded.type && recorded.source.includes(source));
     if (adapter === undefined) {
       return [`no adapter for ${recorded.type} of ${recorded.source}`];
+    }
+    if ('load' in adapter) {
+      return await checkPretrained(recorded, adapter, forwardOnly);
     }
     return 'create' in adapter
       ? await checkTensors(recorded, adapter, forwardOnly)

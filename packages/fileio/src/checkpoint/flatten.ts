@@ -49,7 +49,10 @@ function childrenOf(value: unknown): Iterable<[unknown, unknown]> {
     return value.entries();
   }
   if (value instanceof PythonObject) {
-    return [...value.entries, ...moduleChildren(value.state)];
+    // A TorchScript module keeps its tensors and its parts as plain attributes.
+    return value.type.startsWith('__torch__.')
+      ? childrenOf(isPlainObject(value.state) ? value.state : undefined)
+      : [...value.entries, ...moduleChildren(value.state)];
   }
   return isPlainObject(value) ? Object.entries(value) : [];
 }

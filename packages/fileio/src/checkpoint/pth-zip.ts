@@ -86,15 +86,7 @@ function findFolder(archive: ZipArchive): string {
         : 'it is a zip archive, not a checkpoint. Unpack it and use the weights inside.',
     );
   }
-
-  const folder = pickle.slice(0, -'data.pkl'.length);
-  if (archive.has(`${folder}constants.pkl`)) {
-    throw new FormatError(
-      'it is a TorchScript program, not a checkpoint. In Python, save its weights with ' +
-        'torch.save(torch.jit.load(path).state_dict(), new_path).',
-    );
-  }
-  return folder;
+  return pickle.slice(0, -'data.pkl'.length);
 }
 
 function describeTensor({ dtype, shape, data }: StoredTensor, key: string): Instructions {

@@ -101,17 +101,20 @@ test('finds the tensors among framework objects, and passes those over', async (
   });
 });
 
-test.each(['module.pth', 'module-legacy.pth'])('%s gives its state dict', async (name) => {
-  expect(contents(await readCheckpoint(fixture(name)))).toEqual({
-    '0.weight': [[1, 1, 1, 1], [2]],
-    '0.bias': [[1], [3]],
-    '1.weight': [[1], [1]],
-    '1.bias': [[1], [0]],
-    '1.running_mean': [[1], [0]],
-    '1.running_var': [[1], [1]],
-    '1.num_batches_tracked': [[], [0]],
-  });
-});
+test.each(['module.pth', 'module-legacy.pth', 'torchscript.pt'])(
+  '%s gives its state dict',
+  async (name) => {
+    expect(contents(await readCheckpoint(fixture(name)))).toEqual({
+      '0.weight': [[1, 1, 1, 1], [2]],
+      '0.bias': [[1], [3]],
+      '1.weight': [[1], [1]],
+      '1.bias': [[1], [0]],
+      '1.running_mean': [[1], [0]],
+      '1.running_var': [[1], [1]],
+      '1.num_batches_tracked': [[], [0]],
+    });
+  },
+);
 
 test('names a lone tensor', async () => {
   expect(contents(await readCheckpoint(fixture('lone.pth')))).toEqual({ tensor: [[2], [1, 1]] });
@@ -135,7 +138,6 @@ describe('a file that cannot be read is named for what it is', () => {
     ['is truncated', cutShort('types.pth')],
     ['is truncated', cutShort('types-legacy.pth')],
     ['is truncated', cutShort('types.safetensors')],
-    ['a TorchScript program', zipOf('m/data.pkl', 'm/constants.pkl', 'm/code/__torch__.py')],
     ['a zip archive, not a checkpoint', zipOf('models/a.pth')],
     ['unsupported type torch.ComplexFloatStorage', readFileSync(fixture('complex.pth'))],
     ['over the limit', readFileSync(fixture('vast.pth'))],
