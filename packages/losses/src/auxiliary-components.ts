@@ -38,7 +38,12 @@ const interval = z.int().positive().default(1);
 /** Options of PyTorch's mixed precision and process groups, which configs spell out as false. */
 const switchedOff = z.literal(false).optional();
 
-function wiring(lossName: string, argumentNames: readonly string[]) {
+type Wiring = {
+  lossName: z.ZodDefault<z.ZodString>;
+  dataInfo: z.ZodOptional<z.ZodType<Record<string, string | undefined>>>;
+};
+
+function wiring(lossName: string, argumentNames: readonly string[]): Wiring {
   const names = argumentNames.map((name) => [name, z.string().optional()] as const);
   return {
     lossName: z.string().default(lossName),

@@ -21,38 +21,37 @@ const layerWeights = z
   .record(z.string(), z.number())
   .refine((weights) => Object.keys(weights).length > 0, 'name at least one layer');
 
-/** The two projects differ only in these defaults, and in the name of `rangeNorm`. */
-function optionsWith(styleWeight: number, rangeNorm: z.ZodDefault<z.ZodBoolean>) {
-  return z
-    .strictObject({
-      /** By the layer's name, such as `conv5_4`, or its index in torchvision, such as `34`. */
-      layerWeights,
-      /** The layers of the style term, where they differ. */
-      layerWeightsStyle: layerWeights.optional(),
-      vggType: z.enum(VGG_TYPES).default('vgg19'),
-      /** A path or URI, in place of torchvision's weights for `vggType`. */
-      pretrained: z.string().optional(),
-      /** Whether the images run from -1 to 1, and not from 0 to 1. */
-      rangeNorm,
-      /** Whether to apply ImageNet's mean and deviation. */
-      useInputNorm: z.boolean().default(true),
-      perceptualWeight: z.number().nonnegative().default(1),
-      styleWeight: z.number().nonnegative().default(styleWeight),
-      criterion: criterionOption.default('l1'),
-    })
-    .refine(
-      (given) => given.perceptualWeight > 0 || given.styleWeight > 0,
-      'perceptual_weight and style_weight are both 0. Raise one, or leave the loss out.',
-    )
-    .refine(
-      ({ pretrained, vggType }) =>
-        !pretrained?.startsWith('torchvision://') || pretrained === `torchvision://${vggType}`,
-      'pretrained names another network than vgg_type. Leave pretrained out.',
-    );
-}
+const options = z
+  .strictObject({
+    /** By the layer's name, such as `conv5_4`, or its index in torchvision, such as `34`. */
+    layerWeights,
+    /** The layers of the style term, where they differ. */
+    layerWeightsStyle: layerWeights.optional(),
+    vggType: z.enum(VGG_TYPES).default('vgg19'),
+    /** A path or URI, in place of torchvision's weights for `vggType`. */
+    pretrained: z.string().optional(),
+    /** Whether the images run from -1 to 1, and not from 0 to 1. */
+    rangeNorm: z.boolean().default(false),
+    /** Whether to apply ImageNet's mean and deviation. */
+    useInputNorm: z.boolean().default(true),
+    perceptualWeight: z.number().nonnegative().default(1),
+    styleWeight: z.number().nonnegative().default(0),
+    criterion: criterionOption.default('l1'),
+  })
+  .refine(
+    (given) => given.perceptualWeight > 0 || given.styleWeight > 0,
+    'perceptual_weight and style_weight are both 0. Raise one, or leave the loss out.',
+  )
+  .refine(
+    ({ pretrained, vggType }) =>
+      !pretrained?.startsWith('torchvision://') || pretrained === `torchvision://${vggType}`,
+    'pretrained names another network than vgg_type. Leave pretrained out.',
+  );
 
-const options = optionsWith(0, z.boolean().default(false));
-const mmagicOptions = optionsWith(1, z.boolean().default(true).meta({ configKey: 'norm_img' }));
+const mmagicOptions = options.safeExtend({
+  rangeNorm: z.boolean().default(true).meta({ configKey: 'norm_img' }),
+  styleWeight: z.number().nonnegative().default(1),
+});
 
 export type PerceptualLossOptions = z.input<typeof options>;
 

@@ -65,6 +65,7 @@ test.each([
   [{ layer_weights: { conv54: 1 } }, 'Did you mean "conv5_4"?'],
   [{ layer_weights: {} }, 'at least one layer'],
   [{ perceptual_weight: 0 }, 'both 0'],
+  [{ type: 'mmagic.PerceptualLoss', perceptual_weight: 0, style_weight: 0 }, 'both 0'],
   [{ vgg_type: 'vgg16', pretrained: 'torchvision://vgg19' }, 'another network'],
 ])('%j is refused before any weights are read', (args, message) => {
   const config = { type: 'basicsr.PerceptualLoss', layer_weights: { conv1_1: 1 }, ...args };
