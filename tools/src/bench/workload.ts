@@ -1,7 +1,7 @@
 // The files that every side of a race starts from.
 import { join } from 'node:path';
 
-import { type Module, withoutInitialisation } from '@limpid/core/nn';
+import { type AnyModule, type Module, withoutInitialisation } from '@limpid/core/nn';
 import { type ComponentConfig, Registry } from '@limpid/core/registry';
 import { type StoredTensor, writeSafetensors } from '@limpid/fileio/checkpoint';
 import { useBackend } from '@limpid/ops';
@@ -42,19 +42,23 @@ export async function writeWorkload(
   };
 
   await useBackend('wasm');
-  const module = emptyNetwork(network);
-  const weights = [...module.stateDict()].map(([name, { shape, size }]) =>
-    // Kernels keep activations near unit size, so that every layer shows in the result.
-    seededEntry(name, shape, 0, shape.length > 1 ? Math.sqrt((3 * shape[0]) / size) : 0.2),
-  );
-  module.dispose();
-  await writeSafetensors(workload.weights, new Map(weights));
+  await writeSeededWeights(workload.weights, emptyNetwork(network));
 
   const inputs = Object.entries(images).map(([name, { shape, spread = 0.5 }]) =>
     seededEntry(name, shape, 0.5, spread),
   );
   await writeSafetensors(workload.inputs, new Map(inputs));
   return workload;
+}
+
+/** Writes seeded weights for a module, which it disposes. */
+export async function writeSeededWeights(path: string, module: AnyModule): Promise<void> {
+  const weights = [...module.stateDict()].map(([name, { shape, size }]) =>
+    // Kernels keep activations near unit size, so that every layer shows in the result.
+    seededEntry(name, shape, 0, shape.length > 1 ? Math.sqrt((3 * shape[0]) / size) : 0.2),
+  );
+  module.dispose();
+  await writeSafetensors(path, new Map(weights));
 }
 
 function seededEntry(

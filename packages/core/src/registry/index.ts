@@ -9,7 +9,7 @@ export {
   type Product,
 } from './component.js';
 export { isRecord } from './config-keys.js';
-export { loadComponents } from './load-components.js';
+export { importModule, loadComponents } from './load-components.js';
 export { parseOptions } from './parse-options.js';
 export { ConfigError, type ConfigPlace, placeWithin } from './place.js';
 export { Registry } from './registry.js';

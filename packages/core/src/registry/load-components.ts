@@ -28,15 +28,18 @@ export async function loadComponents(modules: readonly string[]): Promise<Compon
   return lists.flat();
 }
 
-async function componentsOf(specifier: string): Promise<Component[]> {
+/** Imports a module that is named as for {@link loadComponents}. */
+export async function importModule(specifier: string): Promise<unknown> {
   const isPath = isAbsolute(specifier) || specifier.startsWith('.');
-  let exported: unknown;
   try {
-    exported = await import(isPath ? pathToFileURL(resolve(specifier)).href : specifier);
+    return (await import(isPath ? pathToFileURL(resolve(specifier)).href : specifier)) as unknown;
   } catch (cause) {
     throw new LimpidError(`cannot import ${specifier}: ${reasonOf(cause)}`, { cause });
   }
+}
 
+async function componentsOf(specifier: string): Promise<Component[]> {
+  const exported = await importModule(specifier);
   if (!componentModule.safeParse(exported).success) {
     throw new LimpidError(
       `${specifier} must export "components", a list of what defineComponent returns.`,

@@ -29,10 +29,14 @@ export type KeyMap = (key: string) => string;
 export interface Architecture<Network extends AnyModule = Module> {
   /** Its `type` in a config, without the scope. */
   readonly name: string;
+  /** What other projects call it. */
+  readonly aliases?: readonly string[];
   /** Keys that every member has, and that together no other architecture has. */
   readonly signature: readonly string[];
   /** Other spellings of its keys, tried in turn. */
   readonly keyMaps?: readonly KeyMap[];
+  /** False for one that is known only so that `measure` can say why it is of no use alone. */
+  readonly isRunnable?: boolean;
 
   /**
    * Reads the network's sizes from the shapes. `stated` is the config saved with the weights, or

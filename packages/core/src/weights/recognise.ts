@@ -26,7 +26,8 @@ export function recognise<Network extends AnyModule>(
 ): Recognition<Network> {
   // Equal keys do not make equal networks, so a file that names its type is held to it.
   const named = architectures.filter(
-    ({ name }) => !stated || stated.type.split('.').at(-1) === name,
+    ({ name, aliases = [] }) =>
+      !stated || [name, ...aliases].includes(stated.type.replace(/.*\./, '')),
   );
   if (stated && named.length === 0) {
     throw new LimpidError(
@@ -104,6 +105,7 @@ function unknownArchitecture(
 }
 
 function knownAre(architectures: readonly Architecture<AnyModule>[]): string {
-  const names = new Set(architectures.map(({ name }) => name));
+  const runnable = architectures.filter(({ isRunnable = true }) => isRunnable);
+  const names = new Set(runnable.map(({ name }) => name));
   return `Use weights for one of: ${[...names].join(', ')}.`;
 }

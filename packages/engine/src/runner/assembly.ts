@@ -1,6 +1,5 @@
 import { seedInitialisation } from '@limpid/core/nn';
 import { type BuildOptions, ConfigError } from '@limpid/core/registry';
-import { loadWeights } from '@limpid/core/weights';
 
 import { createDataLoader, type DataLoader } from '../data/index.js';
 import { buildMetrics, evaluatorsFor } from '../evaluation/build-evaluators.js';
@@ -14,7 +13,8 @@ import { type EvaluationDataset, EvaluationLoop } from './evaluation-loop.js';
 import { MessageHub } from './message-hub.js';
 import type { RunConfig, RunOptions } from './run-config.js';
 import type { RunParts } from './runner.js';
-import type { Trainer } from './trainer.js';
+import type { Preparation, Trainer } from './trainer.js';
+import { WeightsLoader } from './weights-loader.js';
 
 type Split = 'val' | 'test';
 
@@ -29,6 +29,7 @@ export interface EvaluationPlan {
 export class Assembly {
   readonly hooks: HookSet;
   readonly visualizer: Visualizer;
+  readonly weights: WeightsLoader;
   private readonly config: RunConfig;
   private readonly signal: AbortSignal | undefined;
   private readonly releases: (() => void | Promise<void>)[] = [];
@@ -38,6 +39,7 @@ export class Assembly {
     this.signal = options.signal;
     this.hooks = buildHooks(config, options);
     this.visualizer = buildVisualizer(config);
+    this.weights = new WeightsLoader(config, options.signal);
   }
 
   /** Runs `work`, then tells the visualizer how it ended and releases all that was built. */
@@ -63,13 +65,17 @@ export class Assembly {
     return part;
   }
 
-  async trainer(seed: number): Promise<Trainer> {
+  async trainer(seed: number, purpose: Preparation['purpose']): Promise<Trainer> {
     const { config } = this;
     seedInitialisation(seed);
     const trainer = this.own(
       config.build('model', config.settings.model, config.at('model')).product,
     );
-    await trainer.prepare?.();
+    await trainer.prepare?.({
+      purpose,
+      signal: this.signal,
+      loadWeights: (network, weights) => this.weights.load(network, weights),
+    });
     return trainer;
   }
 
@@ -155,13 +161,4 @@ export class Assembly {
       evaluator: evaluators[index],
     }));
   }
-}
-
-/** Loads a weights file into the trained network and its average. */
-export async function loadProduct(trainer: Trainer, uri: string): Promise<void> {
-  const { network, average } = trainer.product();
-  await loadWeights(network, uri);
-
-  const loaded = network.stateDict();
-  average?.stateDict().forEach((variable, name) => variable.assign(loaded.get(name)!));
 }

@@ -4,7 +4,7 @@ import { ConfigError } from '@limpid/core/registry';
 import { useBackend } from '@limpid/ops';
 
 import type { Scores } from '../evaluation/evaluator.js';
-import { Assembly, loadProduct } from './assembly.js';
+import { Assembly } from './assembly.js';
 import { type ConfigSource, RunConfig, type RunOptions } from './run-config.js';
 import { Runner } from './runner.js';
 import { removeUnfinishedFiles, saveResolvedConfig } from './work-dir.js';
@@ -14,7 +14,7 @@ const TEST_FOLDER = 'test';
 
 /**
  * Scores weights on a config's `test_dataloader`, or on its `val_dataloader` if it has only that.
- * The weights are a path or a storage URI, by default the config's `load_from`.
+ * The weights are a path, a storage URI or a model's name, by default the config's `load_from`.
  *
  * @example
  * const { PSNR } = await evaluate('configs/sr/smoke.yaml', 'latest.safetensors', { modules });
@@ -45,8 +45,10 @@ export async function evaluate(
     }
 
     await useBackend(options.backend, { threads: options.threads });
-    const trainer = await assembly.trainer(seed);
-    await loadProduct(trainer, weights);
+    const trainer = await assembly.trainer(seed, 'test');
+    // A test never runs on untrained layers, and load_options says nothing of another file.
+    const prefix = given === undefined ? settings.loadOptions?.prefix : undefined;
+    await assembly.weights.loadProduct(trainer, { checkpoint: weights, prefix });
     const runner = new Runner(await assembly.runParts(trainer, plan, seed));
     config.reportUnused();
 

@@ -16,5 +16,12 @@ export type { ConfigSource, RunOptions } from './run-config.js';
 export type { Runner } from './runner.js';
 export { train, type TrainOptions, type TrainResult } from './train.js';
 export { TrainLoop, type TrainLoopOptions } from './train-loop.js';
-export { type TrainedNetwork, Trainer, type TrainStep } from './trainer.js';
+export {
+  type Preparation,
+  type StartingWeights,
+  type TrainedNetwork,
+  Trainer,
+  type TrainStep,
+} from './trainer.js';
 export type { TrainingRunner } from './training-runner.js';
+export { unused } from './unused-option.js';

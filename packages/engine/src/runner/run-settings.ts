@@ -37,6 +37,9 @@ const runSettings = z.strictObject({
     })
     .prefault({}),
   loadFrom: z.string().optional(),
+  loadOptions: z
+    .strictObject({ prefix: z.string().optional(), strict: z.boolean().optional() })
+    .optional(),
   resume: z.boolean().default(false),
 
   model: componentConfig,

@@ -7,7 +7,7 @@ import { tidy, useBackend } from '@limpid/ops';
 import type { Scores } from '../evaluation/evaluator.js';
 import { CheckpointHook } from '../hooks/checkpoint-hook.js';
 import { buildOptimWrapper, buildSchedulers } from '../optim/index.js';
-import { Assembly, loadProduct } from './assembly.js';
+import { Assembly } from './assembly.js';
 import { materialise, trainerWeights } from './checkpoint-file.js';
 import { CheckpointStore, LATEST } from './checkpoint-store.js';
 import { type ConfigSource, RunConfig, type RunOptions } from './run-config.js';
@@ -57,7 +57,7 @@ export async function train(
 
     await useBackend(options.backend, { threads: options.threads });
     const runner = await buildRunner(config, assembly, store, start);
-    await setUp(runner, config, start);
+    await setUp(runner, config, assembly, start);
     config.reportUnused();
     options.signal?.throwIfAborted();
 
@@ -89,14 +89,14 @@ async function buildRunner(
   config: RunConfig,
   assembly: Assembly,
   checkpoints: CheckpointStore,
-  { seed }: StartingPoint,
+  { seed, stored }: StartingPoint,
 ): Promise<TrainingRunner> {
   const { settings, notify } = config;
   const loop = buildLoop(config);
   const validation = assembly.planEvaluation('val');
   assembly.planEvaluation('test');
 
-  const trainer = await assembly.trainer(seed);
+  const trainer = await assembly.trainer(seed, stored ? 'resume' : 'train');
   const optimWrapper = assembly.own(
     buildOptimWrapper(trainer, required(config, 'optim_wrapper', settings.optimWrapper), {
       ...config.at('optim_wrapper'),
@@ -157,13 +157,16 @@ function buildLoop(config: RunConfig): TrainLoop {
 async function setUp(
   runner: TrainingRunner,
   config: RunConfig,
+  { weights }: Assembly,
   { stored }: StartingPoint,
 ): Promise<void> {
-  const { loadFrom } = config.settings;
+  const { loadFrom, loadOptions } = config.settings;
   if (stored) {
     loadState(runner.trainer, trainerWeights(stored), { source: stored.uri });
   } else if (loadFrom !== undefined) {
-    await loadProduct(runner.trainer, loadFrom);
+    await weights.loadProduct(runner.trainer, { ...loadOptions, checkpoint: loadFrom });
+  } else if (loadOptions) {
+    config.noteUnused('load_options (there is no load_from)');
   }
 
   // Scoring one batch now shows a fault in validation before hours of training do.

@@ -28,6 +28,23 @@ export interface TrainedNetwork {
   readonly config: ComponentConfig;
 }
 
+/** Weights that a network starts from. */
+export interface StartingWeights {
+  /** A path, a storage URI or a model's name. */
+  readonly checkpoint: string;
+  /** The part of the file to take, such as `params` or `generator`. */
+  readonly prefix?: string | undefined;
+  /** With `false`, what fits is loaded and the user is told of the rest. */
+  readonly strict?: boolean | undefined;
+}
+
+/** What a trainer is about to be used for. Only `train` needs weights to start from. */
+export interface Preparation {
+  readonly purpose: 'train' | 'resume' | 'test';
+  readonly signal?: AbortSignal | undefined;
+  loadWeights(network: AnyModule, weights: StartingWeights): Promise<void>;
+}
+
 /**
  * What a config calls `model`, and MMEngine a `BaseModel`: networks, their losses, and the way that
  * one step uses them. Checkpoints hold its whole state dict, so anything that must outlast a resume
@@ -51,7 +68,7 @@ export abstract class Trainer extends Module<never, unknown> {
   abstract product(): TrainedNetwork;
 
   /** Set-up that must wait, such as reading a pretrained file. It runs before any checkpoint loads. */
-  prepare?(): Promise<void>;
+  prepare?(run: Preparation): Promise<void>;
 
   protected forward(...inputs: never): unknown {
     return this.product().network.call(...inputs);

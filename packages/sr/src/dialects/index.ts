@@ -6,8 +6,18 @@ import * as mmediting from './mmediting.js';
 
 /** The names that other projects' configs give to super-resolution models and datasets. */
 export const dialects: TaskDialects = {
-  basicsrModels: { SRModel: basicsr.srModel },
-  basicsrDatasets: { PairedImageDataset: basicsr.pairedImageDataset },
+  basicsrModels: {
+    SRModel: basicsr.srModel,
+    SwinIRModel: basicsr.srModel,
+    SRGANModel: basicsr.ganModel,
+    ESRGANModel: basicsr.ganModel,
+    RealESRNetModel: basicsr.realEsrnetModel,
+    RealESRGANModel: basicsr.realEsrganModel,
+  },
+  basicsrDatasets: {
+    PairedImageDataset: basicsr.pairedImageDataset,
+    RealESRGANDataset: basicsr.realEsrganDataset,
+  },
   edvrModels: { sr: edvr.srModel },
   edvrDatasets: { LQGT: edvr.pairedDataset },
   mmcvModels: { BasicRestorer: mmediting.basicRestorer },

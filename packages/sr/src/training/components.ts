@@ -5,7 +5,9 @@ import { components as metrics } from '@limpid/metrics';
 import { components as networks } from '../networks/index.js';
 import { downscaledPhotoDataset } from './downscaled-photo-dataset.js';
 import { pairedImageDataset, singleImageDataset } from './paired-image-dataset.js';
-import { baseEditModel, srModel } from './pixel-trainer.js';
+import { realEsrganDataset } from './real-esrgan/dataset.js';
+import { basicsrModels } from './trainers/basicsr-models.js';
+import { mmagicModels } from './trainers/mmagic-models.js';
 import { matlabLikeResize, modCrop, pairedRandomCrop } from './transforms.js';
 
 /** All that a super-resolution config can name, beyond the engine's own types. */
@@ -13,11 +15,12 @@ export const components: readonly Component[] = [
   ...networks,
   ...losses,
   ...metrics,
-  srModel,
-  baseEditModel,
+  ...basicsrModels,
+  ...mmagicModels,
   pairedImageDataset,
   singleImageDataset,
   downscaledPhotoDataset,
+  realEsrganDataset,
   pairedRandomCrop,
   modCrop,
   matlabLikeResize,

@@ -4,27 +4,23 @@ import { Image, readImage } from '@limpid/fileio/image';
 import { Random } from '@limpid/ops/random';
 import { z } from 'zod';
 
+import { probability, range } from './random-options.js';
+
 const NORMAL_TABLE_LENGTH = 2 ** 15;
 let normalTable: Float32Array | undefined;
 
-const probability = z.number().min(0).max(1).default(1);
-
-/** `[low, high]`, or one number for both. */
-function range(bound: z.ZodNumber): z.ZodType<[number, number]> {
-  return z
-    .union([bound.transform((only): [number, number] => [only, only]), z.tuple([bound, bound])])
-    .refine(([low, high]) => low <= high, 'write the range as [low, high]');
-}
-
 export const jpegOptions = z.strictObject({
-  prob: probability,
+  prob: probability.default(1),
   quality: range(z.int().min(1).max(100)),
   /** Few qualities are drawn, evenly spread, so that each compressed photo is worth caching. */
   levels: z.int().min(2).default(8),
 });
 
 /** `sigma` is out of 255. */
-export const noiseOptions = z.strictObject({ prob: probability, sigma: range(z.number().min(0)) });
+export const noiseOptions = z.strictObject({
+  prob: probability.default(1),
+  sigma: range(z.number().min(0)),
+});
 
 export function drawQuality(
   { quality, levels }: z.output<typeof jpegOptions>,

@@ -1,5 +1,5 @@
 import type { PixelArray } from '@limpid/core/contracts';
-import { toLuma, toPixelArray, toRgb } from '@limpid/core/pixels';
+import { toFloat, toLuma, toPixelArray, toRgb } from '@limpid/core/pixels';
 import { defineComponent } from '@limpid/core/registry';
 import {
   backendArguments,
@@ -22,8 +22,12 @@ const source = {
   metaInfoFile: z.string().optional(),
   ioBackend: backendArguments,
   color: z.literal('y').optional(),
+  mean: z.array(z.number()).min(1).optional(),
+  std: z.array(z.number().positive()).min(1).optional(),
   phase: z.enum(['train', 'val', 'test']).optional(),
 };
+
+type Source = z.output<z.ZodObject<typeof source>>;
 
 const pairedOptions = z
   .strictObject({
@@ -63,8 +67,9 @@ export const pairedImageDataset = defineComponent({
       async sample(index, random) {
         const { key, paths } = pairs[index];
         const [gt, img] = await Promise.all(paths.map((path) => load(path, options)));
+        const pair = cropPair({ img, gt }, options, random, drawOrientation(options, random));
         return {
-          arrays: cropPair({ img, gt }, options, random, drawOrientation(options, random)),
+          arrays: { img: normalise(pair.img, options), gt: normalise(pair.gt, options) },
           meta: { key, scale, gt_path: paths[0], img_path: paths[1] },
         };
       },
@@ -105,19 +110,33 @@ export const singleImageDataset = defineComponent({
 
       async sample(index) {
         const { key, paths } = images[index];
-        const img = await load(paths[0], options);
+        const img = normalise(await load(paths[0], options), options);
         return { arrays: { img }, meta: { key, scale: options.scale, img_path: paths[0] } };
       },
     };
   },
 });
 
-async function load(
-  path: string,
-  { ioBackend, color }: z.output<z.ZodObject<typeof source>>,
-): Promise<PixelArray> {
+async function load(path: string, { ioBackend, color }: Source): Promise<PixelArray> {
   const pixels = toRgb(toPixelArray(await readStoredImage(path, ioBackend)));
   return color === 'y' ? toLuma(pixels) : pixels;
+}
+
+/** As in BasicSR, nothing undoes this before the results are scored or saved. */
+function normalise(pixels: PixelArray, options: Source): PixelArray {
+  if (!options.mean && !options.std) {
+    return pixels;
+  }
+
+  const { mean = [0], std = [1] } = options;
+  const { shape, data } = toFloat(pixels);
+  if ([mean, std].some(({ length }) => length !== 1 && length !== shape[2])) {
+    throw new LimpidError(`mean and std need one value, or one for each of ${shape[2]} channels`);
+  }
+  return {
+    shape,
+    data: data.map((value, i) => (value - mean[i % mean.length]) / std[i % std.length]),
+  };
 }
 
 function checkCroppable(targets: readonly ImageSize[], gtSize: number): void {

@@ -88,6 +88,20 @@ describe('PairedImageDataset', () => {
     expect(new Set(columns).size).toBe(12);
   });
 
+  test('normalises both images by mean and std', async () => {
+    const root = await pairedFolders();
+    const [plain] = await draw(paired(root), 1);
+    const [{ arrays }] = await draw(paired(root, { mean: [0.5, 0, 1], std: [0.25] }), 1);
+
+    for (const key of ['img', 'gt']) {
+      const [red, green, blue] = plain.arrays[key].data.slice(-3);
+      const expected = [red / 255 - 0.5, green / 255, blue / 255 - 1].map((value) => 4 * value);
+      expect([...arrays[key].data.slice(-3)]).toEqual(
+        expected.map((value) => expect.closeTo(value, 5)),
+      );
+    }
+  });
+
   test('gives whole images for validation, with the spare pixel trimmed', async () => {
     const [sample] = await draw(
       paired(await pairedFolders(), { phase: 'val', gt_size: 8, color: 'y' }),

@@ -29,7 +29,7 @@ function setUp(model, wrapperConfig = ADAM) {
     notify: expect.unreachable,
   });
   const step = (batch = samples) =>
-    tidy(() => trainer.trainStep(batch, wrapper).loss.dataSync()[0]);
+    tidy(() => trainer.trainStep(batch, wrapper, { iter: 0, random }).loss.dataSync()[0]);
   return { trainer, step };
 }
 

@@ -1,5 +1,6 @@
 import type { Benchmark } from '../benchmark.js';
 import { checkpoint } from './checkpoint.js';
+import { esrganStep } from './esrgan-step.js';
 import { compact, rrdbnet } from './forward.js';
 import { lmdb } from './lmdb.js';
 import { memory } from './memory.js';
@@ -11,6 +12,7 @@ export const benchmarks: readonly Benchmark[] = [
   compact,
   rrdbnet,
   trainStep,
+  esrganStep,
   startup,
   memory,
   checkpoint,

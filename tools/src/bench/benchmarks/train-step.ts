@@ -5,12 +5,12 @@ import { limpidSide, peerSide, race, type Side } from '../race.js';
 import { NETWORKS, SCALE, type Workload, writeWorkload } from '../workload.js';
 
 /** PyTorch's faster format may not be its smaller, so it runs in both. */
-export function trainingSides(): Side[] {
+export function trainingSides(script = 'train', peerScript = 'torch_train'): Side[] {
   const peers = ['channels last', 'channels first'].map((memoryFormat) => ({
-    ...peerSide(`PyTorch, ${memoryFormat}`, 'torch_train', ['torch', 'numpy', 'safetensors']),
+    ...peerSide(`PyTorch, ${memoryFormat}`, peerScript, ['torch', 'numpy', 'safetensors']),
     job: { memoryFormat },
   }));
-  return [limpidSide('train'), ...peers];
+  return [limpidSide(script), ...peers];
 }
 
 export function writeBatches(

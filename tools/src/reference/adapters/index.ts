@@ -1,10 +1,12 @@
 import type { Adapter } from '../adapter.js';
 import { configAdapters } from './config.js';
+import { dfdNetAdapter } from './dfdnet.js';
 import { opsAdapters } from './ops.js';
 import { optimAdapters } from './optim.js';
 import { lossAdapters } from './losses.js';
 import { pixelAdapters } from './pixels.js';
 import { srNetworkAdapters } from './sr-networks.js';
+import { srTrainingAdapters } from './sr-training.js';
 
 export const adapters: readonly Adapter[] = [
   // One group a line.
@@ -14,4 +16,6 @@ export const adapters: readonly Adapter[] = [
   ...lossAdapters,
   ...pixelAdapters,
   ...srNetworkAdapters,
+  dfdNetAdapter,
+  ...srTrainingAdapters,
 ];

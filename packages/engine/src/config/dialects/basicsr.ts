@@ -52,12 +52,13 @@ export function translateBasicSr(options: Section, dialects: Dialects): Config {
     (dataset) => datasetOf(dataset, dialects),
   );
 
+  const pretrained = path.get('pretrain_network_g', text);
   const config = experimentConfig({
     name: options.get('name', z.string()),
     workDir: path.get('log', z.string()),
     seed: options.get('manual_seed', z.int().optional()),
     loaders,
-    pretrained: path.get('pretrain_network_g', text),
+    pretrained,
     resumeState: path.get('resume_state', text),
     savesImages: val.get('save_img', z.boolean().default(false)),
     training: loaders.train && {
@@ -72,7 +73,7 @@ export function translateBasicSr(options: Section, dialects: Dialects): Config {
 
   ADDED_KEYS.forEach((key) => options.get(key));
   ADDED_PATHS.forEach((key) => path.get(key));
-  // Each dataset has been given the scale, and loading is always strict.
+  // Each dataset has been given the scale.
   options.get('scale');
   readStrictness(path, 'strict_load_g');
 
@@ -84,12 +85,22 @@ export function translateBasicSr(options: Section, dialects: Dialects): Config {
   return compact({
     custom_imports: options.get('custom_imports'),
     ...config,
+    load_options: pretrained && loadOptionsOf(path, 'train_dataloader' in config),
     ...evaluators(config, metricsOf(val.section('metrics'))),
     ...sections,
   });
 }
 
-/** Weights always load strictly, so only a wish for less is listed as not used. */
+function loadOptionsOf(path: Section, isTraining: boolean): Config | undefined {
+  const isLenient = isTraining && !path.get('strict_load_g', z.boolean().default(true));
+  const options = compact({
+    prefix: path.get('param_key_g', text),
+    strict: isLenient ? false : undefined,
+  });
+  return Object.keys(options).length > 0 ? options : undefined;
+}
+
+/** Loading is strict anyway, so only a wish for less that nothing has met is listed as not used. */
 export function readStrictness(path: Section, key: string): void {
   if (path.peek(key) === true) {
     path.get(key);

@@ -1,0 +1,73 @@
+import type { AnyModule } from '@limpid/core/nn';
+import { importModule } from '@limpid/core/registry';
+import { loadWeights, type Mismatch } from '@limpid/core/weights';
+import { resolveModel, type ZooEntry } from '@limpid/core/zoo';
+import { listSome } from '@limpid/fileio/base';
+import { readCheckpoint } from '@limpid/fileio/checkpoint';
+
+import type { RunConfig } from './run-config.js';
+import type { StartingWeights, Trainer } from './trainer.js';
+
+/** Puts the weights that a config names into networks. */
+export class WeightsLoader {
+  private readonly config: RunConfig;
+  private readonly signal: AbortSignal | undefined;
+
+  constructor(config: RunConfig, signal: AbortSignal | undefined) {
+    this.config = config;
+    this.signal = signal;
+  }
+
+  async load(network: AnyModule, { checkpoint, prefix, strict }: StartingWeights): Promise<void> {
+    const source = await this.locate(checkpoint);
+    const within = prefix === undefined ? undefined : await this.findPart(source, prefix);
+    this.report(source, await loadWeights(network, source, { within, strict }));
+  }
+
+  /** Loads the trained network and its average. */
+  async loadProduct(trainer: Trainer, weights: StartingWeights): Promise<void> {
+    const { network, average } = trainer.product();
+    await this.load(network, weights);
+
+    const loaded = network.stateDict();
+    average?.stateDict().forEach((variable, name) => variable.assign(loaded.get(name)!));
+  }
+
+  /** A model that a task's `zoo` knows, by name or by address, comes from the cache. */
+  private async locate(checkpoint: string): Promise<string> {
+    const tasks = await Promise.all(
+      this.config.modules.map((module) => importModule(module) as Promise<{ zoo?: ZooEntry[] }>),
+    );
+    const entry = tasks
+      .flatMap(({ zoo = [] }) => zoo)
+      .find(({ name, weights }) => [name, 'url' in weights && weights.url].includes(checkpoint));
+    return entry ? resolveModel(entry.name, [entry], { signal: this.signal }) : checkpoint;
+  }
+
+  /** Recipes name the part of an official file, which other files that suit them need not have. */
+  private async findPart(source: string, prefix: string): Promise<string | undefined> {
+    const name = prefix.replace(/\.$/, '');
+    const keys = [...(await readCheckpoint(source)).tensors.keys()];
+    const part = [name, `state_dict.${name}`].find((each) =>
+      keys.some((key) => key.startsWith(`${each}.`)),
+    );
+    if (part === undefined) {
+      this.config.notify(`${source} has no part "${name}", so its main weights are taken.`);
+    }
+    return part;
+  }
+
+  private report(source: string, { missing, mismatched, unexpected }: Mismatch): void {
+    const findings = Object.entries({
+      'Not in it, and so untrained': missing,
+      'Of another shape, and so untrained': mismatched,
+      'Left out': unexpected,
+    })
+      .filter(([, keys]) => keys.length > 0)
+      .map(([finding, keys]) => `${finding}: ${listSome(keys)}.`);
+
+    if (findings.length > 0) {
+      this.config.notify(`${source} fits in part. ${findings.join(' ')}`);
+    }
+  }
+}

@@ -1,0 +1,10 @@
+import type { Component } from '@limpid/core/registry';
+
+import { unetDiscriminatorSN } from './unet-discriminator.js';
+import { modifiedVgg, vggStyleDiscriminator } from './vgg-style-discriminator.js';
+
+export const discriminators: Component[] = [
+  vggStyleDiscriminator,
+  modifiedVgg,
+  unetDiscriminatorSN,
+];

@@ -1,0 +1,113 @@
+/** Draws the three blurs of one sample. The defaults are those of Real-ESRGAN's recipe. */
+import type { PixelArray } from '@limpid/core/contracts';
+import type { Random } from '@limpid/ops/random';
+import { z } from 'zod';
+
+import { chances, drawWeighted, probability, type Range, range } from '../random-options.js';
+import { blurKernel, identityKernel, sincKernel } from './blur-kernels.js';
+
+const SMALLEST_SIDE = 7;
+const LARGEST_SIDE = 21;
+/** A sinc kernel needs this many pixels to hold the wide rings of a low cutoff. */
+const WIDE_SINC_SIDE = 13;
+
+const KINDS = [
+  'iso',
+  'aniso',
+  'generalized_iso',
+  'generalized_aniso',
+  'plateau_iso',
+  'plateau_aniso',
+] as const;
+
+const positiveRange = range(z.number().positive());
+const largestSide = z
+  .int()
+  .min(SMALLEST_SIDE)
+  .refine((side) => side % 2 === 1, 'must be odd')
+  .default(LARGEST_SIDE);
+const kinds = z.array(z.enum(KINDS)).default([...KINDS]);
+const kindChances = chances.default([0.45, 0.25, 0.12, 0.03, 0.12, 0.03]);
+
+export const kernelOptions = z
+  .strictObject({
+    blurKernelSize: largestSide,
+    kernelList: kinds,
+    kernelProb: kindChances,
+    sincProb: probability.default(0.1),
+    blurSigma: positiveRange.default([0.2, 3]),
+    betagRange: positiveRange.default([0.5, 4]),
+    betapRange: positiveRange.default([1, 2]),
+
+    blurKernelSize2: largestSide,
+    kernelList2: kinds,
+    kernelProb2: kindChances,
+    sincProb2: probability.default(0.1),
+    blurSigma2: positiveRange.default([0.2, 1.5]),
+    betagRange2: positiveRange.default([0.5, 4]),
+    betapRange2: positiveRange.default([1, 2]),
+
+    finalSincProb: probability.default(0.8),
+  })
+  .refine(({ kernelList, kernelProb }) => kernelList.length === kernelProb.length, {
+    path: ['kernelProb'],
+    error: 'must have a chance for each kind in kernel_list',
+  })
+  .refine(({ kernelList2, kernelProb2 }) => kernelList2.length === kernelProb2.length, {
+    path: ['kernelProb2'],
+    error: 'must have a chance for each kind in kernel_list2',
+  });
+
+type KernelOptions = z.output<typeof kernelOptions>;
+
+export function drawKernels(options: KernelOptions, random: Random): Record<string, PixelArray> {
+  return {
+    kernel1: drawBlur(options, '', random),
+    kernel2: drawBlur(options, '2', random),
+    sinc_kernel: random.chance(options.finalSincProb)
+      ? sincKernel({
+          side: drawSide(LARGEST_SIDE, random),
+          padTo: LARGEST_SIDE,
+          cutoff: random.uniform(Math.PI / 3, Math.PI),
+        })
+      : identityKernel(LARGEST_SIDE),
+  };
+}
+
+/** `pass` is the ending of the options' names. */
+function drawBlur(options: KernelOptions, pass: '' | '2', random: Random): PixelArray {
+  const padTo = options[`blurKernelSize${pass}`];
+  const side = drawSide(padTo, random);
+  if (random.chance(options[`sincProb${pass}`])) {
+    const lowest = Math.PI / (side < WIDE_SINC_SIDE ? 3 : 5);
+    return sincKernel({ side, padTo, cutoff: random.uniform(lowest, Math.PI) });
+  }
+
+  const kind = drawWeighted(options[`kernelList${pass}`], options[`kernelProb${pass}`], random);
+  const drawSigma = (): number => random.uniform(...options[`blurSigma${pass}`]);
+  const ellipse = {
+    side,
+    padTo,
+    sigmaX: drawSigma(),
+    ...(kind.endsWith('aniso') && { sigmaY: drawSigma(), angle: random.uniform(0, Math.PI) }),
+  };
+
+  if (kind.startsWith('generalized')) {
+    const beta = drawBeta(options[`betagRange${pass}`], random);
+    return blurKernel({ ...ellipse, profile: 'generalized', beta });
+  }
+  if (kind.startsWith('plateau')) {
+    const beta = drawBeta(options[`betapRange${pass}`], random);
+    return blurKernel({ ...ellipse, profile: 'plateau', beta });
+  }
+  return blurKernel({ ...ellipse, profile: 'gaussian' });
+}
+
+function drawSide(largest: number, random: Random): number {
+  return SMALLEST_SIDE + 2 * random.integer(0, (largest - SMALLEST_SIDE) / 2);
+}
+
+/** Each side of 1 is as likely as the other, however long it is. */
+function drawBeta([low, high]: Range, random: Random): number {
+  return random.chance(0.5) ? random.uniform(low, 1) : random.uniform(1, high);
+}
