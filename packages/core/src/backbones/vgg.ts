@@ -1,4 +1,6 @@
-import { BatchNorm2d } from '../nn/index.js';
+import type { Tensor4D } from '@limpid/ops';
+
+import { BatchNorm2d, Lambda } from '../nn/index.js';
 import {
   convolution,
   FeatureNetwork,
@@ -29,13 +31,18 @@ const BLOCK_DEPTHS: Readonly<Record<string, readonly number[]>> = {
   vgg19: [2, 2, 4, 4, 4],
 };
 
+interface VggOptions {
+  /** Halves the size between blocks, in place of the maximum. It must take an image of any size. */
+  readonly pool?: (x: Tensor4D) => Tensor4D;
+}
+
 /**
  * VGG's convolutional part (Simonyan and Zisserman, 2015). Its layers are named `conv1_1`, `bn1_1`,
  * `relu1_1`, `pool1` and so on, and a `conv` layer's output comes before the ReLU.
  */
 export class VggFeatures extends FeatureNetwork {
-  constructor(type: VggType, layers: readonly LayerId[]) {
-    super(type, plansOf(type), layers);
+  constructor(type: VggType, layers: readonly LayerId[], options: VggOptions = {}) {
+    super(type, plansOf(type, options), layers);
   }
 
   /** Refuses a layer that the type lacks, so that a misspelling shows before any download. */
@@ -44,7 +51,7 @@ export class VggFeatures extends FeatureNetwork {
   }
 }
 
-function plansOf(type: VggType): LayerPlan[] {
+function plansOf(type: VggType, { pool }: VggOptions = {}): LayerPlan[] {
   const plans: LayerPlan[] = [];
   let channels = 3;
 
@@ -59,7 +66,8 @@ function plansOf(type: VggType): LayerPlan[] {
       plans.push(rectifier(`relu${place}`));
       channels = width;
     }
-    plans.push(halvingPool(`pool${block + 1}`, 2));
+    const name = `pool${block + 1}`;
+    plans.push(pool ? { name, create: () => new Lambda(pool) } : halvingPool(name, 2));
   }
   return plans;
 }

@@ -8,9 +8,14 @@ export interface Metric<Result = unknown> {
   /** Put before each score's name, as in `Set5/PSNR`. */
   readonly prefix?: string | undefined;
 
+  /** Loads a pretrained network, where the metric has one, so that a missing file shows early. */
+  prepare?(options?: { signal?: AbortSignal | undefined }): Promise<void>;
+
   /** Reduces each sample of a batch, which holds its prediction as `pred`, to a small plain value. */
   process(samples: readonly DataSample[]): Result[] | Promise<Result[]>;
 
   /** The scores, by name, of all the samples. */
   compute(results: readonly Result[]): Record<string, number>;
+
+  dispose?(): void;
 }

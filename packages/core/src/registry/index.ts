@@ -13,6 +13,7 @@ export { importModule, loadComponents } from './load-components.js';
 export { parseOptions } from './parse-options.js';
 export { ConfigError, type ConfigPlace, placeWithin } from './place.js';
 export { Registry } from './registry.js';
+export { toConfigKey, unused, unusedPaths } from './unused-option.js';
 
 /**
  * What each kind of component makes. The package that defines the product adds its line:

@@ -5,11 +5,12 @@ import {
   isRecord,
   parseOptions,
   placeWithin,
-  type Registry,
 } from '@limpid/core/registry';
 import { z } from 'zod';
 
 import { Evaluator } from './evaluator.js';
+
+type MetricBuilder = (config: unknown, place: BuildOptions) => Metric;
 
 const wrappedMetrics = z.strictObject({
   type: z.enum(['Evaluator', 'GenEvaluator', 'mmagic.Evaluator', 'mmengine.Evaluator']).optional(),
@@ -23,11 +24,11 @@ const wrappedMetrics = z.strictObject({
 export function buildMetrics(
   config: unknown,
   datasetCount: number,
-  registry: Registry,
+  build: MetricBuilder,
   place: BuildOptions,
 ): Metric[][] {
   if (!Array.isArray(config) || !config.some(isGroup)) {
-    return [buildGroup(config, registry, place)];
+    return [buildGroup(config, build, place)];
   }
   if (config.length !== 1 && config.length !== datasetCount) {
     throw new ConfigError(
@@ -35,7 +36,7 @@ export function buildMetrics(
       `has ${config.length} evaluators for ${datasetCount} dataloaders. Give one for each, or one for all.`,
     );
   }
-  return config.map((group, index) => buildGroup(group, registry, placeWithin(place, index)));
+  return config.map((group, index) => buildGroup(group, build, placeWithin(place, index)));
 }
 
 /** One evaluator for each dataset. Where there are several, its name tells their scores apart. */
@@ -54,15 +55,13 @@ function isGroup(config: unknown): boolean {
   return Array.isArray(config) || (isRecord(config) && 'metrics' in config);
 }
 
-function buildGroup(config: unknown, registry: Registry, place: BuildOptions): Metric[] {
+function buildGroup(config: unknown, build: MetricBuilder, place: BuildOptions): Metric[] {
   if (Array.isArray(config)) {
-    return config.map((metric, index) =>
-      registry.build('metric', metric, placeWithin(place, index)),
-    );
+    return config.map((metric, index) => build(metric, placeWithin(place, index)));
   }
   if (isGroup(config)) {
     const { metrics } = parseOptions(wrappedMetrics, config, place);
-    return buildGroup(metrics, registry, placeWithin(place, 'metrics'));
+    return buildGroup(metrics, build, placeWithin(place, 'metrics'));
   }
-  return [registry.build('metric', config, place)];
+  return [build(config, place)];
 }

@@ -1,4 +1,4 @@
-import { type ConfigPlace, defineComponent, placeWithin } from '@limpid/core/registry';
+import { type ConfigPlace, defineComponent, placeWithin, unused } from '@limpid/core/registry';
 import { z } from 'zod';
 
 import type { Scores } from '../evaluation/evaluator.js';
@@ -6,7 +6,6 @@ import { findScore, MonitoredScore, type Rule, rule } from '../evaluation/monito
 import type { TrainingState } from '../optim/index.js';
 import { oneOrMore } from '../runner/one-or-more.js';
 import type { TrainingRunner } from '../runner/training-runner.js';
-import { unused } from '../runner/unused-option.js';
 import type { Hook } from './hook.js';
 
 const USUAL_ITERATIONS = 1000;

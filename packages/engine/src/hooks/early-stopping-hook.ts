@@ -1,11 +1,10 @@
-import { type ConfigPlace, defineComponent, placeWithin } from '@limpid/core/registry';
+import { type ConfigPlace, defineComponent, placeWithin, unused } from '@limpid/core/registry';
 import { z } from 'zod';
 
 import type { Scores } from '../evaluation/evaluator.js';
 import { findScore, MonitoredScore, rule } from '../evaluation/monitored-score.js';
 import type { TrainingState } from '../optim/index.js';
 import type { TrainingRunner } from '../runner/training-runner.js';
-import { unused } from '../runner/unused-option.js';
 import type { Hook } from './hook.js';
 
 const options = z.strictObject({

@@ -1,4 +1,10 @@
-import { ConfigError, type ConfigPlace, defineComponent, placeWithin } from '@limpid/core/registry';
+import {
+  ConfigError,
+  type ConfigPlace,
+  defineComponent,
+  placeWithin,
+  unused,
+} from '@limpid/core/registry';
 import { didYouMean } from '@limpid/fileio/base';
 import { z } from 'zod';
 
@@ -6,7 +12,6 @@ import { averagedModelRule, type AveragingRule, COPY, hookRule } from '../optim/
 import { nestStates, stateWithin, type TrainingState, WeightAverage } from '../optim/index.js';
 import { oneOrMore } from '../runner/one-or-more.js';
 import type { TrainingRunner } from '../runner/training-runner.js';
-import { unused } from '../runner/unused-option.js';
 import type { Hook } from './hook.js';
 
 const TWIN_SUFFIX = '_ema';

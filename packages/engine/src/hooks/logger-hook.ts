@@ -1,10 +1,9 @@
-import { defineComponent } from '@limpid/core/registry';
+import { defineComponent, unused } from '@limpid/core/registry';
 import { z } from 'zod';
 
 import type { Scores } from '../evaluation/evaluator.js';
 import type { Runner } from '../runner/runner.js';
 import type { TrainingRunner } from '../runner/training-runner.js';
-import { unused } from '../runner/unused-option.js';
 import type { Hook } from './hook.js';
 
 /** Settings are logged as they stand. Everything else is noisy, and is averaged. */

@@ -1,6 +1,12 @@
 import { join } from 'node:path';
 
-import { ConfigError, type ConfigPlace, defineComponent, placeWithin } from '@limpid/core/registry';
+import {
+  ConfigError,
+  type ConfigPlace,
+  defineComponent,
+  placeWithin,
+  toConfigKey,
+} from '@limpid/core/registry';
 import { storeTensor } from '@limpid/core/weights';
 import { didYouMean } from '@limpid/fileio/base';
 import { dump } from '@limpid/fileio/serialization';
@@ -8,7 +14,6 @@ import { isTensor } from '@limpid/ops';
 import { z } from 'zod';
 
 import type { TrainingRunner } from '../runner/training-runner.js';
-import { toConfigKey } from '../runner/unused-option.js';
 import { removeUnfinishedFiles } from '../runner/work-dir.js';
 import type { Hook } from './hook.js';
 

@@ -1,12 +1,11 @@
 import type { DataSample } from '@limpid/core/contracts';
-import { ConfigError, type ConfigPlace, defineComponent } from '@limpid/core/registry';
+import { ConfigError, type ConfigPlace, defineComponent, unused } from '@limpid/core/registry';
 import { z } from 'zod';
 
 import type { DataLoader } from '../data/index.js';
 import { oneOrMore } from '../runner/one-or-more.js';
 import type { Runner } from '../runner/runner.js';
 import type { TrainingRunner } from '../runner/training-runner.js';
-import { unused } from '../runner/unused-option.js';
 import type { Mode } from '../visualization/vis-backend.js';
 import type { EvaluationIteration, Hook, TrainIteration } from './hook.js';
 

@@ -1,3 +1,4 @@
+import type { Metric } from '@limpid/core/contracts';
 import { seedInitialisation } from '@limpid/core/nn';
 import { type BuildOptions, ConfigError } from '@limpid/core/registry';
 
@@ -22,6 +23,7 @@ type Split = 'val' | 'test';
 export interface EvaluationPlan {
   readonly loop: EvaluationLoop;
   readonly loaders: readonly { section: unknown; place: BuildOptions }[];
+  readonly metrics: readonly Metric[];
   evaluatorsFor(names: readonly string[]): Evaluator[];
 }
 
@@ -106,7 +108,7 @@ export class Assembly {
     const metrics = buildMetrics(
       loaders.length > 0 ? evaluator : [],
       loaders.length,
-      config.registry,
+      (section, place) => config.build('metric', section, place).product,
       config.at(`${split}_evaluator`),
     );
     const place = config.at(`${split}_cfg`);
@@ -118,7 +120,12 @@ export class Assembly {
     if (!(loop instanceof EvaluationLoop)) {
       throw new ConfigError(place, 'must name a loop that evaluates, such as ValLoop or TestLoop.');
     }
-    return { loop, loaders, evaluatorsFor: (names) => evaluatorsFor(metrics, names) };
+    return {
+      loop,
+      loaders,
+      metrics: metrics.flat(),
+      evaluatorsFor: (names) => evaluatorsFor(metrics, names),
+    };
   }
 
   async runParts(trainer: Trainer, plan: EvaluationPlan, seed: number): Promise<RunParts> {
@@ -126,6 +133,10 @@ export class Assembly {
     const { workDir, notify, settings } = this.config;
     const hub = new MessageHub(settings.logProcessor.windowSize);
     const datasets = await this.datasets(plan, seed);
+    for (const metric of plan.metrics) {
+      this.releases.push(() => metric.dispose?.());
+      await metric.prepare?.({ signal });
+    }
     return {
       workDir,
       trainer,

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 
 import type { DataSample } from '@limpid/core/contracts';
-import { defineComponent } from '@limpid/core/registry';
+import { defineComponent, unused } from '@limpid/core/registry';
 import { z } from 'zod';
 
 import type { DataLoader } from '../data/index.js';
@@ -9,7 +9,6 @@ import { type Evaluator, mergeScores, type Scores } from '../evaluation/evaluato
 import type { EvaluationIteration } from '../hooks/hook.js';
 import type { Runner } from './runner.js';
 import type { TrainLoop } from './train-loop.js';
-import { unused } from './unused-option.js';
 
 declare module '@limpid/core/registry' {
   interface ComponentKinds {

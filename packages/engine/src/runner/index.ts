@@ -24,4 +24,3 @@ export {
   type TrainStep,
 } from './trainer.js';
 export type { TrainingRunner } from './training-runner.js';
-export { unused } from './unused-option.js';

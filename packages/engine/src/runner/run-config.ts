@@ -10,6 +10,7 @@ import {
   placeWithin,
   type Product,
   Registry,
+  unusedPaths,
 } from '@limpid/core/registry';
 import { LimpidError } from '@limpid/fileio/base';
 import { schemeOf } from '@limpid/fileio/storage';
@@ -20,7 +21,6 @@ import type { Hook } from '../hooks/hook.js';
 import { engineComponents } from './components.js';
 import { jsonText } from './json-text.js';
 import { parseRunSettings, type RunSettings } from './run-settings.js';
-import { unusedPaths } from './unused-option.js';
 
 const DIGEST_LENGTH = 12;
 

@@ -5,13 +5,15 @@ import {
   ConfigError,
   type ConfigPlace,
   parseOptions,
+  toConfigKey,
+  unused,
+  unusedPaths,
 } from '@limpid/core/registry';
 import { distance } from 'fastest-levenshtein';
 import { z } from 'zod';
 
 import { visualizerOptions } from '../visualization/visualizer.js';
 import { oneOrMore } from './one-or-more.js';
-import { toConfigKey, unused, unusedPaths } from './unused-option.js';
 
 /** A section that its own builder checks. */
 const section = z

@@ -1,11 +1,10 @@
 import { join } from 'node:path';
 
-import { defineComponent } from '@limpid/core/registry';
+import { defineComponent, unused } from '@limpid/core/registry';
 import { writeFileAtomic } from '@limpid/fileio/base';
 import { z } from 'zod';
 
 import { jsonText } from '../runner/json-text.js';
-import { unused } from '../runner/unused-option.js';
 import { AppendOnlyFile } from './append-only-file.js';
 import type { ImageRecord, LoggedRun, ScalarRecord, VisBackend } from './vis-backend.js';
 

@@ -1,12 +1,11 @@
 import { join } from 'node:path';
 
-import { defineComponent } from '@limpid/core/registry';
+import { defineComponent, unused } from '@limpid/core/registry';
 import { LimpidError, writeFileAtomic } from '@limpid/fileio/base';
 import { exists, readText } from '@limpid/fileio/storage';
 import { z } from 'zod';
 
 import { jsonText } from '../runner/json-text.js';
-import { unused } from '../runner/unused-option.js';
 import { MlflowClient, MlflowError } from './mlflow-client.js';
 import type { ImageRecord, LoggedRun, Outcome, ScalarRecord, VisBackend } from './vis-backend.js';
 

@@ -1,10 +1,9 @@
 import { join } from 'node:path';
 
-import { defineComponent } from '@limpid/core/registry';
+import { defineComponent, unused } from '@limpid/core/registry';
 import { exists, listFiles, remove } from '@limpid/fileio/storage';
 import { z } from 'zod';
 
-import { unused } from '../runner/unused-option.js';
 import { AppendOnlyFile } from './append-only-file.js';
 import { imageRecord, scalarsRecord, versionRecord } from './event-record.js';
 import type { ImageRecord, LoggedRun, ScalarRecord, VisBackend } from './vis-backend.js';

@@ -1,12 +1,11 @@
 import { parse } from 'node:path';
 
 import type { DataSample, PixelArray } from '@limpid/core/contracts';
-import { componentConfig } from '@limpid/core/registry';
+import { componentConfig, unused } from '@limpid/core/registry';
 import { LimpidError } from '@limpid/fileio/base';
 import { z } from 'zod';
 
 import { safeRelativePath } from '../runner/safe-path.js';
-import { unused } from '../runner/unused-option.js';
 import { imageGrid } from './image-grid.js';
 import type { LoggedRun, Mode, Outcome, ScalarRecord, VisBackend } from './vis-backend.js';
 

@@ -4,8 +4,8 @@ import {
   type Component,
   componentConfig,
   defineComponent,
+  unused,
 } from '@limpid/core/registry';
-import { unused } from '@limpid/engine/runner';
 import { z } from 'zod';
 
 import { GanTrainer } from './gan-trainer.js';

@@ -1,5 +1,7 @@
-import { type ConfigPlace, isRecord, placeWithin } from '@limpid/core/registry';
 import { z } from 'zod';
+
+import { isRecord } from './config-keys.js';
+import { type ConfigPlace, placeWithin } from './place.js';
 
 const UNUSED: symbol = Symbol('unused');
 
