@@ -1,10 +1,12 @@
-import { PEAK, type Picture, ScoredPair, type ScoreOptions } from './scored-pair.js';
+import { gaussianWindow } from './filters.js';
+import type { Picture } from './pictures.js';
+import { PEAK, ScoredPair, type ScoreOptions } from './scored-pair.js';
 
 const WINDOW = 11;
 const SIGMA = 1.5;
 const C1 = (0.01 * PEAK) ** 2;
 const C2 = (0.03 * PEAK) ** 2;
-const GAUSSIAN = gaussianWindow();
+const GAUSSIAN = gaussianWindow(WINDOW, SIGMA);
 
 /** The local means of a, b, a² + b² and ab. The formula needs the two variances only as a sum. */
 const MOMENTS = 4;
@@ -32,15 +34,6 @@ export function ssim(prediction: Picture, target: Picture, options: ScoreOptions
     }
   }
   return total / (pair.planes * rows * columns);
-}
-
-function gaussianWindow(): Float64Array {
-  const centre = (WINDOW - 1) / 2;
-  const bell = Float64Array.from({ length: WINDOW }, (_, i) =>
-    Math.exp(-((i - centre) ** 2) / (2 * SIGMA ** 2)),
-  );
-  const area = bell.reduce((sum, value) => sum + value);
-  return bell.map((value) => value / area);
 }
 
 function blurAcross(rowA: Float64Array, rowB: Float64Array, moments: Float64Array): void {

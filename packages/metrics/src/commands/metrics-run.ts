@@ -1,99 +1,100 @@
-import { stat } from 'node:fs/promises';
-import { basename } from 'node:path';
+import { printNotice, ProgressBar } from '@limpid/core/command-kit';
+import { LimpidError, listSome } from '@limpid/fileio/base';
+import { readStoredImage } from '@limpid/fileio/storage';
 
-import { formatTable, type JsonFlag, printResult, ProgressBar } from '@limpid/core/command-kit';
-import { fileError, LimpidError, listSome } from '@limpid/fileio/base';
-import { listImageGroups, readStoredImage } from '@limpid/fileio/storage';
+import { type Input, METRIC_NAMES, type MetricName, readersOf } from './catalogue.js';
+import { type FileGroup, findFileGroups } from './file-groups.js';
+import type { MetricsFlags } from './metrics.js';
+import { printReport, type Row } from './report.js';
+import { type Scorer, SCORERS } from './scorers.js';
 
-import { psnr } from '../psnr.js';
-import type { ScoreOptions } from '../scored-pair.js';
-import { ssim } from '../ssim.js';
+export async function runMetrics(
+  pred: string,
+  gt: string | undefined,
+  flags: MetricsFlags,
+): Promise<void> {
+  const names = flags.metrics ?? usualMetrics(gt, flags);
+  const paths = {
+    pred,
+    gt: requireIfRead('GT', gt, names),
+    trimap: requireIfRead('--trimap', flags.trimap, names),
+  };
+  reportUnused(names, gt, flags);
 
-export interface MetricsFlags extends JsonFlag {
-  readonly yChannel?: boolean;
-  readonly cropBorder: number;
-  readonly suffix?: string;
-  readonly csv?: boolean;
-}
-
-interface FilePair {
-  readonly name: string;
-  readonly pred: string;
-  readonly gt: string;
-}
-
-interface Scores {
-  readonly psnr: number;
-  readonly ssim: number;
-}
-
-type Row = FilePair & Scores;
-
-export async function runMetrics(pred: string, gt: string, flags: MetricsFlags): Promise<void> {
-  const { cropBorder, yChannel = false } = flags;
-  const pairs = await findPairs(pred, gt, flags.suffix);
-  const images = await scoreAll(pairs, { cropBorder, luma: yChannel });
-
-  const meanOf = (key: keyof Scores): number =>
-    images.reduce((sum, row) => sum + row[key], 0) / images.length;
-  const mean = { psnr: meanOf('psnr'), ssim: meanOf('ssim') };
-  const text = flags.csv ? toCsv(images) : toTable(images, mean);
-  printResult(flags, { channel: yChannel ? 'y' : 'rgb', cropBorder, mean, images }, text);
-}
-
-async function findPairs(pred: string, gt: string, suffix = ''): Promise<FilePair[]> {
-  const predIsFolder = await isFolder(pred);
-  if (predIsFolder !== (await isFolder(gt))) {
-    const [folder, file] = predIsFolder ? [pred, gt] : [gt, pred];
-    throw new LimpidError(
-      `${folder} is a folder but ${file} is a file. Give two files or two folders.`,
-    );
+  const groups = await findFileGroups(paths, paths.gt && flags.suffix);
+  const scorers: Scorer[] = [];
+  for (const name of names) {
+    scorers.push(await SCORERS[name](flags));
   }
-
-  if (!predIsFolder) {
-    if (suffix !== '') {
-      throw new LimpidError('--suffix pairs the files of two folders. Two files need none.');
-    }
-    return [{ name: basename(pred), pred, gt }];
-  }
-
-  const groups = await listImageGroups([{ root: gt }, { root: pred, template: `{}${suffix}` }], {
-    recursive: true,
-  });
-  return groups.map(({ key, paths }) => ({ name: key, pred: paths[1], gt: paths[0] }));
+  printReport(names, await scoreAll(groups, scorers), flags);
 }
 
-async function isFolder(path: string): Promise<boolean> {
-  try {
-    return (await stat(path)).isDirectory();
-  } catch (error) {
-    throw fileError('read', path, error);
+function usualMetrics(gt: string | undefined, { trimap }: MetricsFlags): MetricName[] {
+  if (trimap !== undefined) {
+    return readersOf('--trimap', METRIC_NAMES);
+  }
+  return gt === undefined ? ['niqe'] : ['psnr', 'ssim'];
+}
+
+/** Gives the path back where a metric reads it. */
+function requireIfRead(
+  input: 'GT' | '--trimap',
+  path: string | undefined,
+  names: readonly MetricName[],
+): string | undefined {
+  const readers = readersOf(input, names);
+  if (readers.length > 0 && path === undefined) {
+    const [what, how] =
+      input === 'GT' ? ['a ground truth', 'after the prediction'] : ['a trimap', 'with --trimap'];
+    throw new LimpidError(`cannot compute ${readers.join(', ')} without ${what}. Give it ${how}.`);
+  }
+  return readers.length > 0 ? path : undefined;
+}
+
+function reportUnused(
+  names: readonly MetricName[],
+  gt: string | undefined,
+  flags: MetricsFlags,
+): void {
+  const reads = (input: Input): boolean => readersOf(input, names).length > 0;
+  const runsNetwork = reads('--alexnet') || reads('--vgg16');
+  const isUnused = {
+    'the ground truth': gt && !reads('GT'),
+    '--suffix': flags.suffix && !reads('GT'),
+    '--y-channel': flags.yChannel && !reads('--y-channel'),
+    '--crop-border': flags.cropBorder > 0 && !reads('--crop-border'),
+    '--trimap': flags.trimap && !reads('--trimap'),
+    '--alexnet': flags.alexnet && !reads('--alexnet'),
+    '--vgg16': flags.vgg16 && !reads('--vgg16'),
+    '--backend': flags.backend !== 'auto' && !runsNetwork,
+    '--threads': flags.threads && !runsNetwork,
+  };
+
+  const unused = Object.entries(isUnused).flatMap(([label, applies]) => (applies ? [label] : []));
+  if (unused.length > 0) {
+    printNotice(`Not used by ${names.join(', ')}: ${unused.join(', ')}.`);
   }
 }
 
 /** A mean over some of the images would pass for the whole set's, so any failure fails them all. */
-async function scoreAll(pairs: readonly FilePair[], options: ScoreOptions): Promise<Row[]> {
+async function scoreAll(groups: readonly FileGroup[], scorers: readonly Scorer[]): Promise<Row[]> {
   const progress = new ProgressBar('Scoring');
   const rows: Row[] = [];
   const faults: string[] = [];
 
-  for (const [index, pair] of pairs.entries()) {
+  for (const [index, files] of groups.entries()) {
+    const paths = [files.pred, files.gt, files.trimap].filter((path) => path !== undefined);
     try {
-      const [prediction, target] = await Promise.all(
-        [pair.pred, pair.gt].map((path) => readStoredImage(path)),
-      );
-      rows.push({
-        ...pair,
-        psnr: psnr(prediction, target, options),
-        ssim: ssim(prediction, target, options),
-      });
+      rows.push({ files, scores: await scoreFiles(paths, scorers) });
     } catch (error) {
       if (!(error instanceof LimpidError)) {
         throw error;
       }
-      faults.push(`${pair.pred} against ${pair.gt}: ${error.message}`);
+      const [pred, ...partners] = paths;
+      const against = partners.length > 0 ? ` against ${partners.join(' and ')}` : '';
+      faults.push(`${pred}${against}: ${error.message}`);
     }
-    progress.update(index + 1, pairs.length);
+    progress.update(index + 1, groups.length);
   }
   progress.clear();
 
@@ -103,19 +104,11 @@ async function scoreAll(pairs: readonly FilePair[], options: ScoreOptions): Prom
   return rows;
 }
 
-function toTable(images: readonly Row[], mean: Scores): string {
-  const rows = images.length > 1 ? [...images, { name: 'mean', ...mean }] : images;
-  const cells = rows.map((row) => [row.name, row.psnr.toFixed(2), row.ssim.toFixed(4)]);
-  return formatTable([['image', 'PSNR (dB)', 'SSIM'], ...cells]);
-}
-
-function toCsv(images: readonly Row[]): string {
-  const lines = images.map((row) => `${csvText(row.name)},${row.psnr},${row.ssim}`);
-  return ['image,psnr,ssim', ...lines].join('\n');
-}
-
-/** An apostrophe keeps a spreadsheet from running a name such as `=1+1` as a formula. */
-function csvText(text: string): string {
-  const inert = /^[=+\-@\t\r]/.test(text) ? `'${text}` : text;
-  return /[",\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+async function scoreFiles(paths: readonly string[], scorers: readonly Scorer[]): Promise<number[]> {
+  const images = await Promise.all(paths.map((path) => readStoredImage(path)));
+  const scores: number[] = [];
+  for (const score of scorers) {
+    scores.push(await score(...images));
+  }
+  return scores;
 }

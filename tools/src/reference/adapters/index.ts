@@ -4,6 +4,7 @@ import { dfdNetAdapter } from './dfdnet.js';
 import { opsAdapters } from './ops.js';
 import { optimAdapters } from './optim.js';
 import { lossAdapters } from './losses.js';
+import { metricAdapters } from './metrics.js';
 import { pixelAdapters } from './pixels.js';
 import { srNetworkAdapters } from './sr-networks.js';
 import { srTrainingAdapters } from './sr-training.js';
@@ -15,6 +16,7 @@ export const adapters: readonly Adapter[] = [
   ...optimAdapters,
   ...lossAdapters,
   ...pixelAdapters,
+  ...metricAdapters,
   ...srNetworkAdapters,
   dfdNetAdapter,
   ...srTrainingAdapters,
