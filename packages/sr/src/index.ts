@@ -3,6 +3,13 @@ export { LimpidError } from '@limpid/fileio/base';
 export { Image, type ImageSource, readImage } from '@limpid/fileio/image';
 
 export {
+  createFaceRestorer,
+  type FaceRestorer,
+  type FaceRestorerOptions,
+  type Landmarks,
+  type RestoreFacesOptions,
+} from './faces/index.js';
+export {
   createUpscaler,
   type UpscaleOptions,
   type Upscaler,

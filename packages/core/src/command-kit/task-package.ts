@@ -1,3 +1,4 @@
+import type { AnyModule } from '../nn/index.js';
 import type { Architecture } from '../weights/index.js';
 import type { ZooEntry } from '../zoo/index.js';
 
@@ -11,5 +12,5 @@ export interface TaskPackage {
   /** The URL of the module that exports its training `components`. Worker threads import it too. */
   readonly trainingModule: string;
   readonly zoo: readonly ZooEntry[];
-  loadArchitectures(): Promise<readonly Architecture[]>;
+  loadArchitectures(): Promise<readonly Architecture<AnyModule>[]>;
 }

@@ -1,3 +1,4 @@
+export { bleedColours } from './alpha.js';
 export {
   type BatchOptions,
   type BatchPlan,
@@ -7,3 +8,5 @@ export {
 } from './batch-plan.js';
 export { type BatchReport, runBatch } from './batch-run.js';
 export { ImageModel, type Progress, type RunOptions } from './image-model.js';
+export { greyOf } from './patch.js';
+export { lanczos, LANCZOS_LOBES } from './resampling.js';

@@ -17,7 +17,9 @@ export interface Tile {
 }
 
 /** ITU-R BT.601, as in OpenCV and Pillow. */
-const [RED_SHARE, GREEN_SHARE, BLUE_SHARE] = [0.299, 0.587, 0.114];
+export function greyOf(red: number, green: number, blue: number): number {
+  return 0.299 * red + 0.587 * green + 0.114 * blue;
+}
 
 /** A tile's window on the listed channels of an image. */
 export function readPatch(image: Image, { rows, columns }: Tile, picks: readonly number[]): Patch {
@@ -35,6 +37,18 @@ export function readPatch(image: Image, { rows, columns }: Tile, picks: readonly
     }
   }
   return { width, height, channels, values };
+}
+
+/** The mean of patches of one size. It reuses the memory of the first. */
+export function meanPatch([first, ...others]: readonly Patch[]): Patch {
+  const mean = first.values;
+  for (const [before, { values }] of others.entries()) {
+    const share = 1 / (before + 2);
+    for (let index = 0; index < mean.length; index++) {
+      mean[index] += (values[index] - mean[index]) * share;
+    }
+  }
+  return first;
 }
 
 /** Brings a network's output into range, in place. */
@@ -56,7 +70,7 @@ export function clampPatch({ values }: Patch): void {
 export function toGreyPatch({ width, height, values: rgb }: Patch): Patch {
   const values = new Float32Array(width * height);
   for (let to = 0, from = 0; to < values.length; to++, from += 3) {
-    values[to] = RED_SHARE * rgb[from] + GREEN_SHARE * rgb[from + 1] + BLUE_SHARE * rgb[from + 2];
+    values[to] = greyOf(rgb[from], rgb[from + 1], rgb[from + 2]);
   }
   return { width, height, channels: 1, values };
 }

@@ -4,7 +4,7 @@
 import type { Patch } from './patch.js';
 import type { Axis, Span } from './tiling.js';
 
-const LANCZOS_LOBES = 3;
+export const LANCZOS_LOBES = 3;
 
 /** How one output position is mixed from consecutive positions of a patch. */
 interface Taps {
@@ -44,7 +44,8 @@ export function planFilter(axis: Axis, span: Span, scale: number): Filter {
   });
 }
 
-function lanczos(distance: number): number {
+/** The weight at a distance of less than {@link LANCZOS_LOBES} pixels. */
+export function lanczos(distance: number): number {
   const angle = Math.PI * distance;
   return angle === 0
     ? 1

@@ -2,23 +2,20 @@ import {
   Command,
   type CommandFactory,
   positiveNumber,
-  type TaskFlags,
   wholeNumber,
-  withTaskFlags,
 } from '@limpid/core/command-kit';
 
-export interface UpscaleFlags extends TaskFlags {
-  readonly output?: string;
+import { type ImageTaskFlags, withImageTaskFlags } from './output-flags.js';
+
+export interface UpscaleFlags extends ImageTaskFlags {
   readonly scale?: number;
   readonly tile?: number;
   readonly wrap?: boolean;
-  readonly format?: string;
-  readonly quality?: number;
-  readonly stripMetadata?: boolean;
+  readonly selfEnsemble?: boolean;
 }
 
 export const upscaleCommand: CommandFactory = () =>
-  withTaskFlags(
+  withImageTaskFlags(
     new Command('upscale')
       .description('enlarge images')
       .argument('<inputs...>', 'image files, folders or quoted globs')
@@ -37,12 +34,7 @@ export const upscaleCommand: CommandFactory = () =>
         wholeNumber(0),
       )
       .option('--wrap', 'keep a texture tileable')
-      .option(
-        '--format <name>',
-        "png, jpeg, webp, avif, tiff, gif, bmp or ppm (default: the input's)",
-      )
-      .option('--quality <1-100>', 'for jpeg, webp and avif', wholeNumber(1, 100))
-      .option('--strip-metadata', 'leave out EXIF, with its camera, date and place'),
+      .option('--self-ensemble', 'average 8 flips and transposes: a little better, 8 times slower'),
   ).action(async (inputs: string[], flags: UpscaleFlags) => {
     const { upscaleFiles } = await import('./upscale-files.js');
     await upscaleFiles(inputs, flags);
