@@ -55,10 +55,26 @@ export class ScoredPair {
     this.read(this.target, plane, y, this.expected);
   }
 
+  /** Row `y` of each image as it is stored, where all of its channels are scored and have 8 bits. */
+  byteRows(y: number): [Uint8Array, Uint8Array] | undefined {
+    const [a, b] = [this.prediction.data, this.target.data];
+    if (this.readsLuma || !(a instanceof Uint8Array && b instanceof Uint8Array)) {
+      return undefined;
+    }
+    const start = this.startOf(y);
+    const end = start + this.width * this.planes;
+    return [a.subarray(start, end), b.subarray(start, end)];
+  }
+
+  private startOf(y: number): number {
+    const [, fullWidth, channels] = this.target.shape;
+    return ((y + this.border) * fullWidth + this.border) * channels;
+  }
+
   private read({ shape, data }: PixelArray, plane: number, y: number, row: Float64Array): void {
-    const [, fullWidth, channels] = shape;
+    const channels = shape[2];
     const gain = PEAK / whiteLevel(data);
-    let i = ((y + this.border) * fullWidth + this.border) * channels + plane;
+    let i = this.startOf(y) + plane;
 
     for (let x = 0; x < row.length; x++, i += channels) {
       row[x] = this.readsLuma

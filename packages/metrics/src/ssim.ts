@@ -8,7 +8,7 @@ const C1 = (0.01 * PEAK) ** 2;
 const C2 = (0.03 * PEAK) ** 2;
 const GAUSSIAN = gaussianWindow(WINDOW, SIGMA);
 
-/** The local means of a, b, a² + b² and ab. The formula needs the two variances only as a sum. */
+/** The window averages a, b, a² + b² and ab. The formula needs the two variances only as a sum. */
 const MOMENTS = 4;
 
 /**
@@ -19,56 +19,66 @@ export function ssim(prediction: Picture, target: Picture, options: ScoreOptions
   const pair = new ScoredPair(prediction, target, options, WINDOW);
   const columns = pair.width - WINDOW + 1;
   const rows = pair.height - WINDOW + 1;
-  const window = Array.from({ length: WINDOW }, () => new Float64Array(columns * MOMENTS));
-  const moments = new Float64Array(columns * MOMENTS);
+  const window = Array.from({ length: WINDOW }, () => new Float64Array(pair.width * MOMENTS));
+  const blurred = new Float64Array(pair.width * MOMENTS);
+  const means = new Float64Array(columns * MOMENTS);
   let total = 0;
 
   for (let plane = 0; plane < pair.planes; plane++) {
     for (let y = 0; y < pair.height; y++) {
+      const row = window.shift()!;
       pair.loadRow(plane, y);
-      blurAcross(pair.predicted, pair.expected, window[y % WINDOW]);
+      fillMoments(pair.predicted, pair.expected, row);
+      window.push(row);
+
       if (y >= WINDOW - 1) {
-        blurDown(window, y + 1, moments);
-        total += sumSimilarity(moments);
+        blurDown(window, blurred);
+        blurAcross(blurred, means);
+        total += sumSimilarity(means);
       }
     }
   }
   return total / (pair.planes * rows * columns);
 }
 
-function blurAcross(rowA: Float64Array, rowB: Float64Array, moments: Float64Array): void {
-  for (let x = 0, o = 0; o < moments.length; x++, o += MOMENTS) {
-    let meanA = 0;
-    let meanB = 0;
-    let squares = 0;
-    let product = 0;
-
-    for (let t = 0; t < WINDOW; t++) {
-      const a = rowA[x + t];
-      const b = rowB[x + t];
-      const weightedA = GAUSSIAN[t] * a;
-      const weightedB = GAUSSIAN[t] * b;
-      meanA += weightedA;
-      meanB += weightedB;
-      squares += weightedA * a + weightedB * b;
-      product += weightedA * b;
-    }
-    moments[o] = meanA;
-    moments[o + 1] = meanB;
-    moments[o + 2] = squares;
-    moments[o + 3] = product;
+function fillMoments(rowA: Float64Array, rowB: Float64Array, moments: Float64Array): void {
+  for (let x = 0, o = 0; x < rowA.length; x++, o += MOMENTS) {
+    const a = rowA[x];
+    const b = rowB[x];
+    moments[o] = a;
+    moments[o + 1] = b;
+    moments[o + 2] = a * a + b * b;
+    moments[o + 3] = a * b;
   }
 }
 
-/** `window` is a ring of rows, whose top row is at `oldest`. */
-function blurDown(window: readonly Float64Array[], oldest: number, moments: Float64Array): void {
-  moments.fill(0);
-  for (let t = 0; t < WINDOW; t++) {
-    const row = window[(oldest + t) % WINDOW];
-    const weight = GAUSSIAN[t];
-    for (let i = 0; i < moments.length; i++) {
-      moments[i] += weight * row[i];
-    }
+/** Both blurs spell out the symmetric window, because a loop over it is much slower. */
+function blurDown(window: readonly Float64Array[], blurred: Float64Array): void {
+  const [g0, g1, g2, g3, g4, g5] = GAUSSIAN;
+  const [r0, r1, r2, r3, r4, r5, r6, r7, r8, r9, r10] = window;
+
+  for (let i = 0; i < blurred.length; i++) {
+    blurred[i] =
+      g0 * (r0[i] + r10[i]) +
+      g1 * (r1[i] + r9[i]) +
+      g2 * (r2[i] + r8[i]) +
+      g3 * (r3[i] + r7[i]) +
+      g4 * (r4[i] + r6[i]) +
+      g5 * r5[i];
+  }
+}
+
+function blurAcross(row: Float64Array, blurred: Float64Array): void {
+  const [g0, g1, g2, g3, g4, g5] = GAUSSIAN;
+
+  for (let i = 0; i < blurred.length; i++) {
+    blurred[i] =
+      g0 * (row[i] + row[i + 10 * MOMENTS]) +
+      g1 * (row[i + MOMENTS] + row[i + 9 * MOMENTS]) +
+      g2 * (row[i + 2 * MOMENTS] + row[i + 8 * MOMENTS]) +
+      g3 * (row[i + 3 * MOMENTS] + row[i + 7 * MOMENTS]) +
+      g4 * (row[i + 4 * MOMENTS] + row[i + 6 * MOMENTS]) +
+      g5 * row[i + 5 * MOMENTS];
   }
 }
 

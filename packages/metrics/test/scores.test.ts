@@ -1,14 +1,10 @@
-import { Registry } from '@limpid/core/registry';
 import { Image } from '@limpid/fileio/image';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 
-import { components, psnr, ssim } from '../src/index.js';
+import { mae, mse, psnr, snr, ssim } from '../src/index.js';
+import { decibels, flat } from './pictures.js';
 
-const flat = (value, { side = 12, channels = 3, type = Uint8Array } = {}) => ({
-  shape: [side, side, channels],
-  data: new type(side * side * channels).fill(value),
-});
 const image = (pixel) =>
   new Image({
     width: 12,
@@ -16,19 +12,40 @@ const image = (pixel) =>
     channels: pixel.length,
     data: Uint8Array.from(Array(144).fill(pixel).flat()),
   });
-const decibels = (error) => 20 * Math.log10(255 / error);
+
+const picture = fc
+  .uint8Array({ minLength: 468, maxLength: 468 })
+  .map((data) => ({ shape: [12, 13, 3], data }));
 
 describe('the functions', () => {
   test('give the scores worked out by hand for flat images', () => {
     expect(psnr(flat(100), flat(110))).toBeCloseTo(decibels(10), 10);
     expect(psnr(flat(100), flat(110), { luma: true })).toBeCloseTo(decibels((10 * 219) / 255), 10);
     expect(ssim(flat(100), flat(110))).toBeCloseTo((22000 + 6.5025) / (22100 + 6.5025), 10);
+    expect(snr(flat(110), flat(100))).toBeCloseTo(20, 10);
+    expect(snr(flat(0), flat(0))).toBe(Infinity);
+    expect(mae(image([100]), image([151]))).toBeCloseTo(0.2, 10);
+    expect(mse(image([100]), image([151]))).toBeCloseTo(0.04, 10);
+  });
+
+  test('score the same whether the pixels have 8 bits or 16', () => {
+    const widen = ({ shape, data }) => ({ shape, data: Uint16Array.from(data, (v) => 257 * v) });
+    fc.assert(
+      fc.property(picture, picture, fc.nat(5), (a, b, cropBorder) => {
+        expect(psnr(a, b, { cropBorder })).toBeCloseTo(psnr(widen(a), widen(b), { cropBorder }), 9);
+      }),
+    );
+  });
+
+  test('take the border off a mask too', () => {
+    const [prediction, mask] = [flat(0, { channels: 1 }), flat(0, { channels: 1 })];
+    prediction.data.set([255, 51], 12);
+    mask.data.set([255, 255], 12);
+    expect(mae(prediction, flat(0, { channels: 1 }), { mask })).toBeCloseTo(0.6, 10);
+    expect(mae(prediction, flat(0, { channels: 1 }), { mask, cropBorder: 1 })).toBeCloseTo(0.2, 10);
   });
 
   test('are symmetric, and best for equal images', () => {
-    const picture = fc
-      .uint8Array({ minLength: 468, maxLength: 468 })
-      .map((data) => ({ shape: [12, 13, 3], data }));
     fc.assert(
       fc.property(picture, picture, (a, b) => {
         expect(psnr(a, a)).toBe(Infinity);
@@ -62,47 +79,6 @@ describe('the functions', () => {
     expect(() => psnr(flat(0), flat(0), { cropBorder: -1 })).toThrow('received -1');
     expect(() => psnr({ shape: [2, 2, 3], data: new Uint8Array(5) }, flat(0))).toThrow(
       'with 5 values',
-    );
-  });
-});
-
-describe('the evaluator metrics', () => {
-  const sample = (predicted, truth) => ({
-    arrays: { pred: flat(predicted / 255, { type: Float32Array }), gt: flat(truth) },
-    meta: { gt_path: 'gt/a.png' },
-  });
-  const evaluate = (config, ...samples) => {
-    const metric = new Registry(components).build('metric', config);
-    return metric.compute(metric.process(samples));
-  };
-
-  test('BasicSR rounds the prediction and MMagic does not', () => {
-    expect(evaluate({ type: 'calculate_psnr' }, sample(102.4, 100)).psnr).toBeCloseTo(
-      decibels(2),
-      4,
-    );
-    expect(evaluate({ type: 'PSNR' }, sample(102.4, 100)).PSNR).toBeCloseTo(decibels(2.4), 4);
-  });
-
-  test('both clamp it', () => {
-    expect(evaluate({ type: 'calculate_psnr', name: 'mine' }, sample(300, 250)).mine).toBeCloseTo(
-      decibels(5),
-      4,
-    );
-    expect(evaluate({ type: 'PSNR', gt_key: 'gt_img' }, sample(-20, 5)).PSNR).toBeCloseTo(
-      decibels(5),
-      4,
-    );
-  });
-
-  test('scores are averaged, not errors', () => {
-    const { psnr: mean } = evaluate({ type: 'calculate_psnr' }, sample(1, 0), sample(100, 0));
-    expect(mean).toBeCloseTo(decibels(10), 6);
-  });
-
-  test('an error names the image', () => {
-    expect(() => evaluate({ type: 'SSIM', crop_border: 4 }, sample(0, 0))).toThrow(
-      'SSIM of gt/a.png: 12×12',
     );
   });
 });

@@ -1,6 +1,7 @@
-import { Registry } from '@limpid/core/registry';
+import { defineComponent, Registry, unused } from '@limpid/core/registry';
 import { writeSafetensors } from '@limpid/fileio/checkpoint';
 import { expect, test } from 'vitest';
+import { z } from 'zod';
 
 import { Evaluator } from '../../src/runner/index.js';
 import { components, toyRun } from './toy.js';
@@ -101,4 +102,28 @@ test('a test takes its weights from load_from, and never runs without any', asyn
 
   expect(await toyRun({ load_from: weights }).evaluate()).toEqual(scores);
   await expect(trained.evaluate()).rejects.toThrow('has no load_from, so name the weights');
+});
+
+test('prepares a metric before training, disposes it after, and reports its unused options', async () => {
+  const events = [];
+  const metric = defineComponent({
+    kind: 'metric',
+    scope: 'toy',
+    name: 'Learned',
+    options: z.strictObject({ collectDevice: unused }),
+    create: () => ({
+      prepare: async () => void events.push('prepare'),
+      process: () => [],
+      compute: () => ({ score: 0 }),
+      dispose: () => events.push('dispose'),
+    }),
+  });
+  const run = toyRun({ val_evaluator: [mae, { type: 'Learned', collect_device: 'gpu' }] });
+  await run.train({
+    components: [metric],
+    hooks: [{ beforeTrain: () => void events.push('train') }],
+  });
+
+  expect(events).toEqual(['prepare', 'train', 'dispose']);
+  expect(run.notices).toContain('Not used: val_evaluator[1].collect_device.');
 });

@@ -28,7 +28,7 @@ const CHANNELS = [3, ...Object.values(VGG_LAYERS)];
 const HANN_WINDOW = [1, 2, 1, 2, 4, 2, 1, 2, 1].map((weight) => weight / 16);
 const LEAST_ENERGY = 1e-12;
 const STABILISER = 1e-6;
-const BYTES_PER_PIXEL = 2000;
+const BYTES_PER_PIXEL = 2700;
 
 export async function loadDists(options: LearnedMetricOptions): Promise<LearnedMetric> {
   const [alphas, betas] = await readHeads(options.heads ?? bundledWeights('dists'));

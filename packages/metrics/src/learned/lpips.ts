@@ -38,7 +38,7 @@ const NETS = {
     weights: 'vgg16',
     layers: VGG_LAYERS,
     create: (layers: string[]) => new VggFeatures('vgg16', layers),
-    bytesPerPixel: 2000,
+    bytesPerPixel: 2700,
   },
 } as const;
 
