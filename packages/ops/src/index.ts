@@ -15,7 +15,7 @@ export {
 } from './backends/backend.js';
 export { BackendError } from './backends/backend-error.js';
 export { describeBackend, releaseIdleMemory, useBackend } from './backends/select.js';
-export { gelu, softmax } from './functional/activations.js';
+export { softmax } from './functional/activations.js';
 export { toChannelsFirst, toChannelsLast } from './functional/channel-order.js';
 export { conv3d, type Conv3dOptions } from './functional/conv3d.js';
 export { correlation, type CorrelationOptions } from './functional/correlation.js';
@@ -55,6 +55,7 @@ export { upfirdn2d, type UpfirdnOptions } from './functional/upfirdn.js';
 export { affineGrid, flowWarp, gridSample, type WarpOptions } from './functional/warp.js';
 export { type AdamSettings, type AdamState, adamUpdate } from './primitives/adam.js';
 export { add, addScaled, div, lerp, mul, neg, square, sub } from './primitives/arithmetic.js';
+export { type AttentionOptions, selfAttention } from './primitives/attention.js';
 export type { ConvOptions } from './primitives/conv-geometry.js';
 export {
   conv2d,
@@ -78,6 +79,7 @@ export {
   erf,
   exp,
   floor,
+  gelu,
   log,
   pow,
   round,

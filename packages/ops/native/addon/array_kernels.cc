@@ -128,6 +128,28 @@ void MatMul(const Call& call) {
                           ReadFloats(call[3], {shape.batch, shape.rows, shape.columns}));
 }
 
+void LayerNorm(const Call& call) {
+  const Index rows = ReadIndex(call[0]), width = ReadIndex(call[1]);
+  KernelsOf(call).layer_norm(rows, width, ReadFloats(call[2], {rows, width}),
+                             ReadFloats(call[3], {width}), ReadFloats(call[4], {width}),
+                             call[5].As<Napi::Number>(), ReadFloats(call[6], {rows, width}));
+}
+
+void Attention(const Call& call) {
+  const auto given = call[0].As<Napi::Object>();
+  const Index sequences = ReadIndex(given.Get("sequences")),
+              masks = ReadIndex(given.Get("masks"), 1);
+  const Index tokens = ReadIndex(given.Get("tokens"), 1), heads = ReadIndex(given.Get("heads"), 1);
+  const Index head_size = ReadIndex(given.Get("headSize"), 1);
+  const float scale = given.Get("scale").As<Napi::Number>();
+
+  KernelsOf(call).attention({sequences, tokens, heads, head_size, masks, scale},
+                            ReadFloats(call[1], {sequences, tokens, 3, heads, head_size}),
+                            ReadFloats(call[2], {heads, tokens, tokens}),
+                            ReadFloats(call[3], {masks, tokens, tokens}),
+                            ReadFloats(call[4], {sequences, tokens, heads, head_size}));
+}
+
 }  // namespace
 
 void ExportArrayKernels(Napi::Object exports) {
@@ -140,6 +162,8 @@ void ExportArrayKernels(Napi::Object exports) {
   Export<MoveRows<true>>(exports, "takeRows");
   Export<MoveRows<false>>(exports, "addRows");
   Export<MatMul>(exports, "matMul");
+  Export<LayerNorm>(exports, "layerNorm");
+  Export<Attention>(exports, "attention");
 }
 
 }  // namespace limpid

@@ -57,6 +57,7 @@ constexpr ElementwiseKernel kElementwise[] = {
     LIMPID_UNARY("sqrt", Sqrt(x)),
     LIMPID_UNARY("exp", Exp(x)),
     LIMPID_UNARY("erf", Erf(x)),
+    LIMPID_UNARY("gelu", 0.5f * x * (1 + Erf(x * 0.70710678f))),
     LIMPID_UNARY("tanh", Tanh(x)),
     LIMPID_UNARY("sigmoid", Sigmoid(x)),
     LIMPID_UNARY("softplus", Softplus(x)),

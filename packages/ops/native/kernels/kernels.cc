@@ -3,9 +3,11 @@
 // reason, the kernels use no containers or algorithms from the standard library.
 #include "kernels/kernels.h"
 
+#include "kernels/attention.h"
 #include "kernels/conv.h"
 #include "kernels/copy.h"
 #include "kernels/elementwise.h"
+#include "kernels/layer_norm.h"
 #include "kernels/mat_mul.h"
 #include "kernels/reduce.h"
 #include "kernels/resample.h"
@@ -27,6 +29,8 @@ const Kernels kKernels = {
     .take_rows = TakeRows,
     .add_rows = AddRows,
     .mat_mul = MatMul,
+    .layer_norm = LayerNorm,
+    .attention = Attention,
     .conv_algorithm = ChooseAlgorithm,
     .packed_size = PackedSize,
     .pack_weights = PackWeights,

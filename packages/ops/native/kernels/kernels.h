@@ -38,6 +38,13 @@ struct MatMulShape {
   bool transpose_a, transpose_b;
 };
 
+// The input is [sequences, tokens, 3, heads, head_size], the bias [heads, tokens, tokens], and the
+// masks, which the sequences take in a cycle, [masks, tokens, tokens].
+struct AttentionShape {
+  Index sequences, tokens, heads, head_size, masks;
+  float scale;
+};
+
 struct ConvAxis {
   Index input, output, kernel, stride, padding, dilation;
 };
@@ -94,6 +101,10 @@ struct Kernels {
   void (*add_rows)(const Slabs& table, Index count, const float* positions, const float* input,
                    float* output);
   void (*mat_mul)(const MatMulShape& shape, const float* a, const float* b, float* output);
+  void (*layer_norm)(Index rows, Index width, const float* input, const float* weight,
+                     const float* bias, float epsilon, float* output);
+  void (*attention)(const AttentionShape& shape, const float* qkv, const float* bias,
+                    const float* masks, float* output);
 
   // A convolution reads its weights packed for its algorithm, so that they can be packed once.
   ConvAlgorithm (*conv_algorithm)(const ConvShape& shape, Direction direction);

@@ -81,6 +81,33 @@ LIMPID_INLINE void StoreStrided(float* to, Index stride, Vec value, Index count)
   for (int lane = 0; lane < Min(count, kLanes); ++lane) to[lane * stride] = value[lane];
 }
 
+// True in the first `count` lanes.
+LIMPID_INLINE IntVec LanesBelow(Index count) {
+  static constexpr float kNumbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  return Load(kNumbers) < static_cast<float>(count);
+}
+
+// Combines neighbouring halves of a vector until one value is left.
+template <int kCount = kLanes, class Vector, class Combine>
+LIMPID_INLINE float FoldLanes(Vector values, const Combine& combine) {
+  if constexpr (kCount == 4) {
+    return combine(combine(values[0], values[2]), combine(values[1], values[3]));
+  } else {
+    typedef float Half __attribute__((vector_size(kCount / 2 * sizeof(float))));
+    Half halves[2];
+    std::memcpy(halves, &values, sizeof(halves));
+    return FoldLanes<kCount / 2>(combine(halves[0], halves[1]), combine);
+  }
+}
+
+LIMPID_INLINE float SumOfLanes(Vec values) {
+  return FoldLanes(values, [](auto a, auto b) { return a + b; });
+}
+
+LIMPID_INLINE float LargestLane(Vec values) {
+  return FoldLanes(values, [](auto a, auto b) { return a > b ? a : b; });
+}
+
 LIMPID_INLINE void CopyFloats(const float* from, float* to, Index count) {
   for (Index i = 0; i < count; i += kLanes) Store(to + i, Load(from + i, count - i), count - i);
 }

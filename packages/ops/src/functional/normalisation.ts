@@ -1,6 +1,8 @@
 /** PyTorch's norms on channels-last input. Each divides by `sqrt(biased variance + epsilon)`. */
 import { withoutGradients } from '../autograd/differentiate.js';
+import { needsGradient } from '../autograd/tape.js';
 import { add, addScaled, div, lerp, mul, neg, square, sub } from '../primitives/arithmetic.js';
+import { fusedLayerNorm } from '../primitives/fused-layer-norm.js';
 import { reshape } from '../primitives/layout.js';
 import { sqrt } from '../primitives/math.js';
 import { mean } from '../primitives/reduce.js';
@@ -64,8 +66,11 @@ export function groupNorm<T extends Tensor>(x: T, groups: number, options: NormO
 
 /** Normalises over the last axes, which must have the given shape (Ba et al., 2016). */
 export function layerNorm<T extends Tensor>(x: T, shape: Shape, options: NormOptions = {}): T {
-  const { weight, bias, epsilon } = options;
+  const { weight, bias, epsilon = EPSILON } = options;
   checkFit(x, shape, [weight, bias]);
+  if (weight && bias && ![x, weight, bias].some(needsGradient)) {
+    return fusedLayerNorm(x, weight, bias, epsilon) as T;
+  }
 
   return tidy(() => {
     const { centred, variance } = momentsOf(x, [...x.shape.keys()].slice(-shape.length));

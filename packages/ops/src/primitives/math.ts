@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 
 import { pullback } from '../autograd/tape.js';
-import { div, mul, neg, square, sub } from './arithmetic.js';
+import { add, addScaled, div, mul, neg, square, sub } from './arithmetic.js';
 import { type BinaryOperation, elementwise, type UnaryOperation } from './elementwise.js';
 
 export const sign: UnaryOperation = elementwise('sign', tf.sign, () => []);
@@ -56,6 +56,19 @@ export const cos: UnaryOperation = elementwise('cos', tf.cos, ([x]) => [
 export const erf: UnaryOperation = elementwise('erf', tf.erf, ([x]) => [
   pullback([x], (g, x) => mul(g, mul(exp(neg(square(x))), 2 / Math.sqrt(Math.PI)))),
 ]);
+
+/** The exact form, not the one with tanh (Hendrycks and Gimpel, 2016). */
+export const gelu: UnaryOperation = elementwise(
+  'gelu',
+  (x) => tf.mul(tf.mul(x, 0.5), tf.add(tf.erf(tf.mul(x, Math.SQRT1_2)), 1)),
+  ([x]) => [
+    pullback([x], (g, x) => {
+      const z = mul(x, Math.SQRT1_2);
+      const slope = addScaled(mul(erf(z), 0.5), mul(z, exp(neg(square(z)))), Math.PI ** -0.5);
+      return mul(g, add(slope, 0.5));
+    }),
+  ],
+);
 
 export const tanh: UnaryOperation = elementwise('tanh', tf.tanh, (_, y) => [
   pullback([y], (g, y) => mul(g, sub(1, square(y)))),

@@ -48,6 +48,7 @@ const ELEMENTWISE: [string, Operation, ...((shape: ops.Shape) => Input)[]][] = [
   ['sin', ops.sin, any],
   ['cos', ops.cos, any],
   ['erf', ops.erf, any],
+  ['gelu', ops.gelu, any],
   ['tanh', ops.tanh, any],
   ['sigmoid', ops.sigmoid, any],
   ['softplus', ops.softplus, any],

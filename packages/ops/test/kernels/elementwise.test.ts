@@ -25,6 +25,7 @@ const DEFINITIONS = {
   sin: (x) => Math.sin(x),
   cos: (x) => Math.cos(x),
   erf,
+  gelu: (x) => (x * (1 + erf(x / Math.SQRT2))) / 2,
   tanh: (x) => Math.tanh(x),
   sigmoid: (x) => 1 / (1 + Math.exp(-x)),
   softplus: (x) => Math.log1p(Math.exp(x)),

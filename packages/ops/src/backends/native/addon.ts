@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 
+import type { AttentionShape } from '../../primitives/attention.js';
 import type { ConvGeometry } from '../../primitives/conv-geometry.js';
 import type { Transposes } from '../../primitives/matmul.js';
 import type { AxisMap } from '../../primitives/resample.js';
@@ -46,6 +47,16 @@ export interface Addon {
     b: Floats,
     output: Floats,
   ): void;
+  layerNorm(
+    rows: number,
+    width: number,
+    input: Floats,
+    weight: Floats,
+    bias: Floats,
+    epsilon: number,
+    output: Floats,
+  ): void;
+  attention(shape: AttentionShape, qkv: Floats, bias: Floats, masks: Floats, output: Floats): void;
 
   planConv(geometry: ConvGeometry, direction: Direction): { algorithm: string; packedSize: number };
   packWeights(geometry: ConvGeometry, direction: Direction, weights: Floats, packed: Floats): void;

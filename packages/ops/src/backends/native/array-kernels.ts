@@ -1,3 +1,4 @@
+import type { AttentionShape } from '../../primitives/attention.js';
 import type { Window } from '../../primitives/layout.js';
 import type { Transposes } from '../../primitives/matmul.js';
 import type { Kernel } from '../../primitives/primitive.js';
@@ -93,6 +94,24 @@ export function axisKernels(addon: Addon, storage: NativeStorage): KernelTable {
       const sizes = { batch, rows, columns, depth, ...transposes };
       return storage.compute(shape, (y) => addon.matMul(sizes, floats(a), floats(b), y));
     },
+
+    fusedLayerNorm: ([x, weight, bias], epsilon: number, shape) =>
+      storage.compute(shape, (y) =>
+        addon.layerNorm(
+          x.size / weight.size,
+          weight.size,
+          floats(x),
+          floats(weight),
+          floats(bias),
+          epsilon,
+          y,
+        ),
+      ),
+
+    fusedAttention: ([qkv, bias, masks], sizes: AttentionShape, shape) =>
+      storage.compute(shape, (y) =>
+        addon.attention(sizes, floats(qkv), floats(bias), floats(masks), y),
+      ),
   };
 }
 
