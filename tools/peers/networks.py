@@ -1,14 +1,12 @@
 """The benchmarked networks in plain PyTorch, with the keys of the official checkpoints."""
 import torch
+from layers import DIV2K_MEAN, conv, shuffle_upsampler
 from safetensors.torch import load_file
+from swinir import SwinIR
 from torch import nn
 from torch.nn import functional as F
 
 RESIDUAL_SCALE = 0.2
-
-
-def conv(inputs, outputs):
-    return nn.Conv2d(inputs, outputs, 3, padding=1)
 
 
 def leaky(x, slope=0.2):
@@ -93,7 +91,54 @@ class MSRResNet(nn.Module):
         return detail + F.interpolate(image, scale_factor=4, mode="bilinear")
 
 
-NETWORKS = {network.__name__: network for network in [SRVGGNetCompact, RRDBNet, MSRResNet]}
+class EDSR(nn.Module):
+    def __init__(self, num_feat, num_block, block=ResidualBlock):
+        super().__init__()
+        self.conv_first, self.conv_after_body = conv(3, num_feat), conv(num_feat, num_feat)
+        self.body = nn.Sequential(*(block(num_feat) for _ in range(num_block)))
+        self.upsample, self.conv_last = shuffle_upsampler(num_feat), conv(num_feat, 3)
+
+    def forward(self, image):
+        x = self.conv_first((image - DIV2K_MEAN) * 255)
+        x = self.conv_after_body(self.body(x)).add_(x)
+        return self.conv_last(self.upsample(x)).div_(255).add_(DIV2K_MEAN)
+
+
+class AttentionBlock(nn.Module):
+    def __init__(self, features, res_scale):
+        super().__init__()
+        self.res_scale = res_scale
+        squeeze = nn.Conv2d(features, features // 16, 1)
+        excite = nn.Conv2d(features // 16, features, 1)
+        gate = nn.Sequential(nn.AdaptiveAvgPool2d(1), squeeze, nn.ReLU(), excite, nn.Sigmoid())
+        branch = [conv(features, features), nn.ReLU(inplace=True), conv(features, features)]
+        self.rcab = nn.ModuleList([*branch, nn.ModuleDict({"attention": gate})])
+
+    def forward(self, x):
+        first, relu, second, last = self.rcab
+        branch = second(relu(first(x)))
+        return torch.addcmul(x, branch, last.attention(branch), value=self.res_scale)
+
+
+class AttentionGroup(nn.Module):
+    def __init__(self, features, length, res_scale):
+        super().__init__()
+        blocks = (AttentionBlock(features, res_scale) for _ in range(length))
+        self.residual_group, self.conv = nn.Sequential(*blocks), conv(features, features)
+
+    def forward(self, x):
+        return self.conv(self.residual_group(x)).add_(x)
+
+
+class RCAN(EDSR):
+    def __init__(self, num_feat, num_group, num_block, res_scale):
+        super().__init__(num_feat, num_group, lambda n: AttentionGroup(n, num_block, res_scale))
+
+
+NETWORKS = {
+    network.__name__: network
+    for network in [SRVGGNetCompact, RRDBNet, MSRResNet, EDSR, RCAN, SwinIR]
+}
 MEMORY_FORMATS = {"channels last": torch.channels_last, "channels first": torch.contiguous_format}
 
 

@@ -43,7 +43,8 @@ test('a photo comes out beside itself, upright, with its profile and EXIF', asyn
 
 test('every flag reaches the result', async () => {
   const { at, model, upscale } = await workspace();
-  const flags = '--scale 1.5 --tile 4 --wrap --format webp --quality 100 --strip-metadata --json';
+  const flags =
+    '--scale 1.5 --tile 4 --wrap --self-ensemble --format webp --quality 100 --strip-metadata --json';
   const { stdout } = upscale('photo.jpg', '-o', 'out', ...flags.split(' '));
   expect(JSON.parse(stdout).written).toEqual([
     {
@@ -56,7 +57,12 @@ test('every flag reaches the result', async () => {
   ]);
 
   const upscaler = await createUpscaler({ model });
-  const expected = await upscaler.run(at('photo.jpg'), { scale: 1.5, tile: 4, wrap: true });
+  const expected = await upscaler.run(at('photo.jpg'), {
+    scale: 1.5,
+    tile: 4,
+    wrap: true,
+    selfEnsemble: true,
+  });
   upscaler.dispose();
   expect(await readImage(at('out/photo.webp'))).toMatchObject({
     data: expected.data,

@@ -6,10 +6,10 @@ import { type BackendName, releaseIdleMemory, useBackend } from '@limpid/ops';
 
 import { architectures } from './networks/index.js';
 import { planPasses, scaledSize } from './passes.js';
-import { DEFAULT_MODEL, zoo } from './zoo.js';
+import { DEFAULT_MODEL, DOUBLING_MODEL, zoo } from './zoo.js';
 
 export interface UpscalerOptions {
-  /** A name from `limpid models`, or a weights file. By default, the bundled model. */
+  /** A name from `limpid models`, or a weights file. By default, a bundled model that suits each call's scale. */
   model?: string;
   /** Where to compute. A process has one backend, and the latest choice holds for all models. */
   backend?: BackendName | 'auto';
@@ -27,7 +27,7 @@ export interface UpscaleOptions extends RunOptions {
 }
 
 export interface Upscaler {
-  /** The scale that the model was trained for. */
+  /** The scale that the model was trained for. With the bundled models, 4. */
   readonly scale: number;
   /** Enlarges an image, keeping its alpha, depth and metadata. Calls may overlap. */
   run(input: ImageSource, options?: UpscaleOptions): Promise<Image>;
@@ -45,21 +45,35 @@ export interface Upscaler {
  * upscaler.dispose();
  */
 export async function createUpscaler(options: UpscalerOptions = {}): Promise<Upscaler> {
-  const { model: name = DEFAULT_MODEL, backend, threads, signal, onProgress } = options;
+  const { model: name, backend, threads } = options;
   await useBackend(backend, { threads });
 
-  const source = await resolveModel(name, zoo, { signal, onProgress });
-  const { network, descriptor } = await loadNetwork(source, architectures);
-  const model = new ImageModel(network, descriptor);
+  const model = await loadModel(name ?? DEFAULT_MODEL, options);
+  // It is under a megabyte, so loading it now costs less than tracking a load in progress would.
+  const doubler = name === undefined ? await loadModel(DOUBLING_MODEL) : undefined;
 
   return {
-    scale: descriptor.scale,
-    run: async (input, runOptions = {}) => upscale(model, await readImage(input), runOptions),
+    scale: model.descriptor.scale,
+    run: async (input, runOptions = {}) => {
+      const { scale = model.descriptor.scale } = runOptions;
+      const chosen = doubler && scale <= doubler.descriptor.scale ? doubler : model;
+      return upscale(chosen, await readImage(input), runOptions);
+    },
     dispose: () => {
       model.dispose();
+      doubler?.dispose();
       releaseIdleMemory();
     },
   };
+}
+
+async function loadModel(
+  name: string,
+  { signal, onProgress }: UpscalerOptions = {},
+): Promise<ImageModel> {
+  const source = await resolveModel(name, zoo, { signal, onProgress });
+  const { network, descriptor } = await loadNetwork(source, architectures);
+  return new ImageModel(network, descriptor);
 }
 
 async function upscale(model: ImageModel, input: Image, options: UpscaleOptions): Promise<Image> {

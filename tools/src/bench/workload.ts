@@ -14,6 +14,19 @@ export const NETWORKS = {
   compact: { type: 'basicsr.SRVGGNetCompact', num_feat: 64, num_conv: 16 },
   rrdbnet: { type: 'basicsr.RRDBNet', num_feat: 64, num_block: 23, num_grow_ch: 32 },
   msrresnet: { type: 'basicsr.MSRResNet', num_feat: 64, num_block: 16 },
+  edsr: { type: 'basicsr.EDSR', num_feat: 64, num_block: 16 },
+  // The scale costs nothing, and keeps 200 seeded blocks from growing without bound.
+  rcan: { type: 'basicsr.RCAN', num_feat: 64, num_group: 10, num_block: 20, res_scale: 0.1 },
+  swinir: {
+    type: 'basicsr.SwinIR',
+    embed_dim: 180,
+    depths: [6, 6, 6, 6, 6, 6],
+    num_heads: [6, 6, 6, 6, 6, 6],
+    window_size: 8,
+    mlp_ratio: 2,
+    upsampler: 'pixelshuffle',
+    upscale: 4,
+  },
 } satisfies Record<string, ComponentConfig>;
 
 export const SCALE = 4;
@@ -53,7 +66,7 @@ export async function writeWorkload(
 
 /** Writes seeded weights for a module, which it disposes. */
 export async function writeSeededWeights(path: string, module: AnyModule): Promise<void> {
-  const weights = [...module.stateDict()].map(([name, { shape, size }]) =>
+  const weights = [...module.namedParameters()].map(([name, { shape, size }]) =>
     // Kernels keep activations near unit size, so that every layer shows in the result.
     seededEntry(name, shape, 0, shape.length > 1 ? Math.sqrt((3 * shape[0]) / size) : 0.2),
   );

@@ -7,8 +7,17 @@ import { tensor, tidy } from '@limpid/ops';
 import type { Module } from '../nn/index.js';
 import type { Descriptor } from '../weights/index.js';
 import { bleedColours, confineAlpha } from './alpha.js';
-import { clampPatch, type Patch, readPatch, type Tile, toGreyPatch, writeRow } from './patch.js';
+import {
+  clampPatch,
+  meanPatch,
+  type Patch,
+  readPatch,
+  type Tile,
+  toGreyPatch,
+  writeRow,
+} from './patch.js';
 import { type Filter, planFilter, resample, resamplingMargin } from './resampling.js';
+import { SYMMETRIES } from './symmetries.js';
 import { type Axis, planSpans, type Span } from './tiling.js';
 
 export interface Progress {
@@ -21,7 +30,9 @@ export interface RunOptions {
   tile?: number;
   /** Treats opposite edges as neighbours, so that a texture stays tileable. */
   wrap?: boolean;
-  /** Stops the work between two tiles. */
+  /** Takes the mean result over the 8 flips and transposes, which takes 8 times as long. */
+  selfEnsemble?: boolean;
+  /** Stops the work between two runs of the network. */
   signal?: AbortSignal;
   /** Called at the start and after each tile. */
   onProgress?: (progress: Progress) => void;
@@ -68,10 +79,7 @@ export class ImageModel {
 
     onProgress?.({ done: 0, total: tiles.length });
     for (const [index, tile] of tiles.entries()) {
-      // Kernels block the thread, so this is when timers, requests and Ctrl-C get their turn.
-      await nextTurn();
-      signal?.throwIfAborted();
-      await this.restoreTile(input, tile, output);
+      await this.restoreTile(input, tile, output, options);
       onProgress?.({ done: index + 1, total: tiles.length });
     }
     return output;
@@ -92,22 +100,27 @@ export class ImageModel {
     return spans.map((span) => ({ ...span, filter: planFilter(axis, span, scale) }));
   }
 
-  private async restoreTile(input: Image, tile: FilteredTile, output: Image): Promise<void> {
+  private async restoreTile(
+    input: Image,
+    tile: FilteredTile,
+    output: Image,
+    options: RunOptions,
+  ): Promise<void> {
     const colours = input.channels < 3 ? [0] : [0, 1, 2];
     if (colours.length === 3 && this.descriptor.inputChannels === 3) {
-      writePatch(await this.infer(readPatch(input, tile, colours)), tile, output, 0);
+      writePatch(await this.infer(readPatch(input, tile, colours), options), tile, output, 0);
     } else {
       for (const channel of colours) {
-        writePatch(await this.inferChannel(input, tile, channel), tile, output, channel);
+        writePatch(await this.inferChannel(input, tile, channel, options), tile, output, channel);
       }
     }
 
     if (input.hasAlpha) {
-      writePatch(await this.inferAlpha(input, tile), tile, output, colours.length);
+      writePatch(await this.inferAlpha(input, tile, options), tile, output, colours.length);
     }
   }
 
-  private async inferAlpha(input: Image, tile: Tile): Promise<Patch> {
+  private async inferAlpha(input: Image, tile: Tile, options: RunOptions): Promise<Patch> {
     const channel = input.channels - 1;
     const source = readPatch(input, tile, [channel]);
     const [corner] = source.values;
@@ -118,31 +131,47 @@ export class ImageModel {
       const [width, height] = [source.width * scale, source.height * scale];
       return { width, height, channels: 1, values: new Float32Array(width * height).fill(corner) };
     }
-    const enlarged = await this.inferChannel(input, tile, channel);
+    const enlarged = await this.inferChannel(input, tile, channel, options);
     confineAlpha(enlarged, source);
     return enlarged;
   }
 
   /** Shows one channel to the network as a grey picture. */
-  private async inferChannel(input: Image, tile: Tile, channel: number): Promise<Patch> {
+  private async inferChannel(
+    input: Image,
+    tile: Tile,
+    channel: number,
+    options: RunOptions,
+  ): Promise<Patch> {
     const picks = Array<number>(this.descriptor.inputChannels).fill(channel);
-    const result = await this.infer(readPatch(input, tile, picks));
+    const result = await this.infer(readPatch(input, tile, picks), options);
     return result.channels === 1 ? result : toGreyPatch(result);
   }
 
-  private async infer({ width, height, channels, values }: Patch): Promise<Patch> {
-    if (this.isDisposed) {
-      throw new LimpidError('the model has been disposed of. Create a new one.');
+  private async infer(source: Patch, { selfEnsemble, signal }: RunOptions): Promise<Patch> {
+    const { width, height, channels } = source;
+    const views = selfEnsemble ? SYMMETRIES : SYMMETRIES.slice(0, 1);
+    const results: Patch[] = [];
+
+    for (const view of views) {
+      // Kernels block the thread, so this is when timers, requests and Ctrl-C get their turn.
+      await nextTurn();
+      signal?.throwIfAborted();
+      if (this.isDisposed) {
+        throw new LimpidError('the model has been disposed of. Create a new one.');
+      }
+
+      const result = tidy(() => {
+        const x = tensor(source.values, [1, height, width, channels]);
+        return view.undo(this.network.call(view.apply(x)));
+      });
+      const values = await result.data<'float32'>().finally(() => result.dispose());
+      results.push({ height: result.shape[1], width: result.shape[2], channels, values });
     }
-    const result = tidy(() => this.network.call(tensor(values, [1, height, width, channels])));
-    try {
-      const values = await result.data<'float32'>();
-      const patch = { height: result.shape[1], width: result.shape[2], channels, values };
-      clampPatch(patch);
-      return patch;
-    } finally {
-      result.dispose();
-    }
+
+    const patch = meanPatch(results);
+    clampPatch(patch);
+    return patch;
   }
 }
 

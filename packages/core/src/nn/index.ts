@@ -6,6 +6,7 @@ export {
   type DeformConv2dLayerOptions,
   ModulatedDeformConv2d,
 } from './deform-conv2d.js';
+export { DropPath } from './drop-path.js';
 export {
   constant,
   type Initialiser,
@@ -22,8 +23,9 @@ export {
   xavierNormal,
   xavierUniform,
 } from './initialisers.js';
+export { layerRandom, withLayerRandom } from './layer-random.js';
 export { Linear } from './linear.js';
-export { type AnyModule, buffer, Module } from './module.js';
+export { type AnyModule, buffer, derivedBuffer, Module } from './module.js';
 export {
   BatchNorm2d,
   GroupNorm,

@@ -1,4 +1,4 @@
-import { add, matMul, type Tensor, type Variable } from '@limpid/ops';
+import { conv2d, reshape, type Tensor, type Variable } from '@limpid/ops';
 
 import { weightAndBias, type WeightOptions } from './initialisers.js';
 import { Module } from './module.js';
@@ -14,7 +14,9 @@ export class Linear extends Module<[Tensor], Tensor> {
   }
 
   protected forward(x: Tensor): Tensor {
-    const y = matMul(x, this.weight, { transposeB: true });
-    return this.bias ? add(y, this.bias) : y;
+    // As a 1×1 convolution, it adds its bias in the same pass and keeps its weight packed.
+    const rows = reshape(x, [1, 1, -1, x.shape[x.rank - 1]]);
+    const y = conv2d(rows, reshape(this.weight, [...this.weight.shape, 1, 1]), { bias: this.bias });
+    return reshape(y, x.shape.with(-1, y.shape[3]));
   }
 }

@@ -4,12 +4,27 @@ import { isVariable, type Tensor, type Tensor4D, tidy, variable, type Variable }
 export type AnyModule = Module<never, unknown>;
 
 const buffers = new WeakSet<Variable>();
+const derivedBuffers = new WeakSet<Variable>();
 
 /** State that is saved with a module but not trained, such as a running mean. */
 export function buffer(initial: () => Tensor): Variable {
   const created = tidy(() => variable(initial(), { trainable: false }));
   buffers.add(created);
   return created;
+}
+
+/**
+ * A constant that upstream's checkpoints carry, such as a table of indices. It is saved, so that
+ * upstream can load the file, but never loaded, so a file may lack it or have it in another size.
+ */
+export function derivedBuffer(compute: () => Tensor): Variable {
+  const created = buffer(compute);
+  derivedBuffers.add(created);
+  return created;
+}
+
+export function isDerived(value: Variable): boolean {
+  return derivedBuffers.has(value);
 }
 
 /**

@@ -1,7 +1,7 @@
 import { type StoredTensor, toFloat32 } from '@limpid/fileio/checkpoint';
 import { type Tensor, tensor, tidy } from '@limpid/ops';
 
-import type { AnyModule } from '../nn/index.js';
+import { type AnyModule, isDerived } from '../nn/module.js';
 import { formatShape, type Mismatch, mismatchError, wrongShape } from './mismatch.js';
 import { isBookkeeping, type StoredState } from './normalise.js';
 
@@ -26,7 +26,7 @@ export function loadState(
   );
   const assignments: (() => void)[] = [];
 
-  for (const [key, variable] of variables) {
+  for (const [key, variable] of [...variables].filter(([, value]) => !isDerived(value))) {
     const stored = tensors.get(key);
     const shape = formatShape(variable.shape);
     if (!stored) {

@@ -1,10 +1,13 @@
 import { Image } from '@limpid/fileio/image';
 import {
+  add,
   interpolate,
   liveTensors,
   mul,
+  pad,
   pixelShuffle,
   pixelUnshuffle,
+  sub,
   useBackend,
 } from '@limpid/ops';
 import fc from 'fast-check';
@@ -245,5 +248,39 @@ describe('control', () => {
   test('a bad tile and a network of other channels are named', async () => {
     await expect(modelOf(nearest).run(noise(2, 2, 3), { tile: -1 })).rejects.toThrow(/tile must/);
     expect(() => modelOf(nearest, { channels: 4 })).toThrow(/turns 4 channels into 4/);
+  });
+});
+
+describe('a self-ensemble', () => {
+  const fromLeft = (x) => pad(x, [1, -1, 0, 0], { mode: 'replicate' });
+
+  test.each([0, 3])(
+    'averages a one-sided network over all four sides, with tile %i',
+    async (tile) => {
+      const image = noise(11, 8, 3);
+      const { run } = modelOf(fromLeft, { scale: 1 });
+      const at = (x, y, c) =>
+        pixelAt(image, Math.min(Math.max(x, 0), 10), Math.min(Math.max(y, 0), 7))[c];
+      const expected = paint(11, 8, 3, (x, y, c) =>
+        Math.round((at(x - 1, y, c) + at(x + 1, y, c) + at(x, y - 1, c) + at(x, y + 1, c)) / 4),
+      );
+      const before = liveTensors();
+
+      expect(
+        largestDifference(await run(image, { selfEnsemble: true, tile }), expected),
+      ).toBeLessThanOrEqual(1);
+      expect(liveTensors()).toBe(before);
+    },
+  );
+
+  test('shows the network eight different views, and clips only their mean', async () => {
+    // The steep slopes leave the range, but cancel between opposite views.
+    const fromRight = (x) => pad(x, [-1, 1, 0, 0], { mode: 'replicate' });
+    const steep = (x) => add(x, mul(sub(fromLeft(x), fromRight(x)), 10));
+    const { run, inputs } = modelOf(steep, { scale: 1 });
+    const image = noise(5, 4, 3);
+
+    expect(largestDifference(await run(image, { selfEnsemble: true }), image)).toBe(0);
+    expect(new Set(inputs.map(({ values }) => values.join())).size).toBe(8);
   });
 });

@@ -1,4 +1,5 @@
 import type { DataSample } from '@limpid/core/contracts';
+import { withLayerRandom } from '@limpid/core/nn';
 import { LimpidError } from '@limpid/fileio/base';
 import { dispose, Random, type Tensor, tidy } from '@limpid/ops';
 
@@ -125,8 +126,8 @@ export class TrainingRunner extends Runner {
     const { iter, maxIters, optimWrapper } = this;
     const settings = optimWrapper.report();
     const random = new Random(this.parts.seed, 'step', iter);
-    const outputs = tidy(() =>
-      this.trainer.trainStep(samples, optimWrapper, { iter, maxIters, random }),
+    const outputs = withLayerRandom(new Random(this.parts.seed, 'layers', iter), () =>
+      tidy(() => this.trainer.trainStep(samples, optimWrapper, { iter, maxIters, random })),
     );
 
     const values = await readScalars({ ...outputs, ...gradientNorms(optimWrapper) }).finally(() =>

@@ -89,6 +89,16 @@ describe('a resumed run ends as one left alone', () => {
     expectSameRun(run, await finished(STATEFUL));
   });
 
+  test('with layers that draw random numbers', async () => {
+    const sections = { model: { type: 'Toy', drop: 0.5 } };
+    const run = toyRun(sections);
+    await expect(run.train({ hooks: [crashAt('afterTrainIter', 6)] })).rejects.toThrow('crash');
+    await run.train({ resume: true });
+
+    expectSameRun(run, await finished(sections));
+    expect(await run.weight()).not.toBe(await (await finished()).weight());
+  });
+
   test('with the seed of its checkpoint', async () => {
     const run = toyRun();
     await expect(run.train({ hooks: [crashAt('afterTrainIter', 6)] })).rejects.toThrow('crash');

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-import { Conv2d } from '@limpid/core/nn';
+import { Conv2d, DropPath } from '@limpid/core/nn';
 import { defineComponent } from '@limpid/core/registry';
 import { readCheckpoint } from '@limpid/fileio/checkpoint';
 import { add, mean, square, sub, tensor, tidy } from '@limpid/ops';
@@ -22,8 +22,9 @@ function stack(samples, key) {
 class ToyTrainer extends Trainer {
   generator = new Conv2d(1, 1, 1);
 
-  constructor({ twin }) {
+  constructor({ twin, drop }) {
     super();
+    this.dropPath = new DropPath(drop);
     this.generatorEma = twin ? new Conv2d(1, 1, 1) : undefined;
     this.generatorEma?.namedParameters().forEach((parameter) => (parameter.trainable = false));
     this.noiseWeights = [1, 0.5];
@@ -32,7 +33,7 @@ class ToyTrainer extends Trainer {
   trainStep(samples, optimWrapper, { random }) {
     const input = add(stack(samples, 'img'), random.normal(0, 0.001));
     return optimWrapper.updateParams(() => ({
-      loss: mean(square(sub(this.generator.call(input), stack(samples, 'gt')))),
+      loss: mean(square(sub(this.dropPath.call(this.generator.call(input)), stack(samples, 'gt')))),
     }));
   }
 
@@ -54,7 +55,7 @@ export const components = [
     kind: 'model',
     scope: 'toy',
     name: 'Toy',
-    options: z.strictObject({ twin: z.boolean().default(false) }),
+    options: z.strictObject({ twin: z.boolean().default(false), drop: z.number().default(0) }),
     create: (options) => new ToyTrainer(options),
   }),
   defineComponent({

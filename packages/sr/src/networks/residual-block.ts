@@ -1,19 +1,29 @@
 import { Conv2d, kaimingNormal, Module } from '@limpid/core/nn';
-import { add, type Tensor4D } from '@limpid/ops';
+import { add, addScaled, type Tensor4D } from '@limpid/ops';
+
+export interface ResidualBlockOptions {
+  /** Multiplies the branch. */
+  resScale?: number;
+  /** Whether the branch starts near zero, as in ESRGAN, or with PyTorch's usual weights. */
+  startsSmall?: boolean;
+}
 
 /** Two convolutions and a skip, without normalisation (Lim et al., 2017). */
 export class ResidualBlock extends Module {
   private readonly conv1: Conv2d;
   private readonly conv2: Conv2d;
+  private readonly resScale: number;
 
-  constructor(features: number) {
+  constructor(features: number, { resScale = 1, startsSmall = true }: ResidualBlockOptions = {}) {
     super();
-    const initialiser = kaimingNormal({ scale: 0.1 });
+    const initialiser = startsSmall ? kaimingNormal({ scale: 0.1 }) : undefined;
     this.conv1 = new Conv2d(features, features, 3, { activation: 'relu', initialiser });
     this.conv2 = new Conv2d(features, features, 3, { initialiser });
+    this.resScale = resScale;
   }
 
   protected forward(x: Tensor4D): Tensor4D {
-    return add(x, this.conv2.call(this.conv1.call(x)));
+    const branch = this.conv2.call(this.conv1.call(x));
+    return this.resScale === 1 ? add(x, branch) : addScaled(x, branch, this.resScale);
   }
 }

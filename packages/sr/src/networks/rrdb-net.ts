@@ -1,12 +1,14 @@
 import { chain, Conv2d, kaimingNormal, Module, Sequential } from '@limpid/core/nn';
 import { defineComponent } from '@limpid/core/registry';
-import { add, addScaled, interpolate, pixelUnshuffle, type Tensor4D } from '@limpid/ops';
+import { add, addScaled, pixelUnshuffle, type Tensor4D } from '@limpid/ops';
 import { z } from 'zod';
+
+import { DoublingConv } from './upsamplers.js';
 
 const activation = { slope: 0.2 };
 const RESIDUAL_SCALE = 0.2;
 
-const scale = z.literal([1, 2, 4]).default(4);
+const scale = z.literal([1, 2, 4, 8]).default(4);
 const options = z.strictObject({
   numInCh: z.int().positive().default(3),
   numOutCh: z.int().positive().default(3),
@@ -14,6 +16,8 @@ const options = z.strictObject({
   numFeat: z.int().positive().default(64),
   numBlock: z.int().positive().default(23),
   numGrowCh: z.int().positive().default(32),
+  /** Limpid's own. Without it, scales 2 and 1 have fewer enlarging steps, as ESRGAN's first did. */
+  unshuffle: z.boolean().default(true),
 });
 
 export type RRDBNetOptions = z.input<typeof options>;
@@ -64,28 +68,34 @@ class RRDB extends Module {
 }
 
 /**
- * The generator of ESRGAN (Wang et al., 2018). It always enlarges by 4, so for scales 2 and 1 it
- * first folds the input's pixels into channels, as Real-ESRGAN does.
+ * The generator of ESRGAN (Wang et al., 2018). For scales 2 and 1 it folds the input's pixels into
+ * channels and still enlarges by 4, as Real-ESRGAN does, unless `unshuffle` is off.
  */
 export class RRDBNet extends Module {
   private readonly convFirst: Conv2d;
   private readonly body: Sequential;
   private readonly convBody: Conv2d;
-  private readonly convUp1: Conv2d;
-  private readonly convUp2: Conv2d;
+  private readonly convUp1: Conv2d | undefined;
+  private readonly convUp2: Conv2d | undefined;
+  private readonly convUp3: Conv2d | undefined;
   private readonly convHr: Conv2d;
   private readonly convLast: Conv2d;
   private readonly fold: number;
 
   constructor(given: RRDBNetOptions = {}) {
     super();
-    const { numInCh, numOutCh, scale, numFeat, numBlock, numGrowCh } = options.parse(given);
-    this.fold = 4 / scale;
+    const { numInCh, numOutCh, scale, numFeat, numBlock, numGrowCh, unshuffle } =
+      options.parse(given);
+    this.fold = unshuffle && scale < 4 ? 4 / scale : 1;
+    const doublings = Math.log2(scale * this.fold);
+
     this.convFirst = new Conv2d(numInCh * this.fold ** 2, numFeat, 3);
     this.body = Sequential.repeat(numBlock, () => new RRDB(numFeat, numGrowCh));
     this.convBody = new Conv2d(numFeat, numFeat, 3);
-    this.convUp1 = new Conv2d(numFeat, numFeat, 3, { activation });
-    this.convUp2 = new Conv2d(numFeat, numFeat, 3, { activation });
+    [this.convUp1, this.convUp2, this.convUp3] = Array.from(
+      { length: doublings },
+      () => new DoublingConv(numFeat),
+    );
     this.convHr = new Conv2d(numFeat, numFeat, 3, { activation });
     this.convLast = new Conv2d(numFeat, numOutCh, 3);
   }
@@ -94,8 +104,7 @@ export class RRDBNet extends Module {
     return chain(input, [
       (x) => this.convFirst.call(pixelUnshuffle(x, this.fold)),
       (x) => add(x, this.convBody.call(this.body.call(x))),
-      (x) => this.convUp1.call(interpolate(x, { scale: 2 })),
-      (x) => this.convUp2.call(interpolate(x, { scale: 2 })),
+      ...[this.convUp1, this.convUp2, this.convUp3].filter((step) => step !== undefined),
       this.convHr,
       this.convLast,
     ]);

@@ -2,16 +2,27 @@ import type { Benchmark } from '../benchmark.js';
 import { limpidSide, peerSide, race, runSide } from '../race.js';
 import { NETWORKS, writeWorkload } from '../workload.js';
 
-const SIZES = [
-  [320, 180],
-  [960, 540],
-];
-const QUICK_SIZES = [[16, 12]];
-/** For warming up and for choosing PyTorch's memory format. */
-const SMALL_SIZE = [128, 72];
+type Size = readonly [width: number, height: number];
 
-/** One whole forward pass, untiled, against PyTorch eager and ONNX Runtime. */
-function forward(name: keyof typeof NETWORKS): Benchmark {
+interface Plan {
+  readonly sizes: readonly Size[];
+  /** For warming up and for choosing PyTorch's memory format. */
+  readonly small: Size;
+  readonly withOnnx?: boolean;
+}
+
+const VIDEO_FRAMES: Plan = {
+  sizes: [
+    [320, 180],
+    [960, 540],
+  ],
+  small: [128, 72],
+  withOnnx: true,
+};
+const QUICK_SIZES: Size[] = [[24, 16]];
+
+/** One whole forward pass, untiled, against PyTorch eager and, if planned, ONNX Runtime. */
+function forward(name: keyof typeof NETWORKS, { sizes, small, withOnnx }: Plan): Benchmark {
   return {
     name,
     async *run(options) {
@@ -20,18 +31,22 @@ function forward(name: keyof typeof NETWORKS): Benchmark {
       const sides = [
         limpidSide('forward'),
         peerSide('PyTorch', 'torch_forward', torch),
-        peerSide('ONNX Runtime', 'onnx_forward', ['onnxruntime', 'safetensors']),
+        ...(withOnnx
+          ? [peerSide('ONNX Runtime', 'onnx_forward', ['onnxruntime', 'safetensors'])]
+          : []),
       ];
 
-      for (const [width, height] of options.quick ? QUICK_SIZES : SIZES) {
-        const [smallWidth, smallHeight] = options.quick ? [width, height] : SMALL_SIZE;
+      for (const [width, height] of options.quick ? QUICK_SIZES : sizes) {
+        const [smallWidth, smallHeight] = options.quick ? [width, height] : small;
         const shapes = {
           image: { shape: [1, 3, height, width] },
           small: { shape: [1, 3, smallHeight, smallWidth] },
         };
         const workload = await writeWorkload(options.folder, NETWORKS[name], shapes);
         const job = { ...workload, onnx: `${workload.weights}.onnx` };
-        runSide(exporter, job, { PYTHONWARNINGS: 'ignore' });
+        if (withOnnx) {
+          runSide(exporter, job, { PYTHONWARNINGS: 'ignore' });
+        }
 
         yield race(
           { title: `${name}, ${width}x${height} input`, sides, job, tolerance: 1e-4 },
@@ -42,5 +57,8 @@ function forward(name: keyof typeof NETWORKS): Benchmark {
   };
 }
 
-export const compact = forward('compact');
-export const rrdbnet = forward('rrdbnet');
+export const compact = forward('compact', VIDEO_FRAMES);
+export const rrdbnet = forward('rrdbnet', VIDEO_FRAMES);
+export const edsr = forward('edsr', { sizes: [[320, 180]], small: [128, 72] });
+export const rcan = forward('rcan', { sizes: [[224, 126]], small: [64, 36] });
+export const swinir = forward('swinir', { sizes: [[160, 96]], small: [48, 32] });

@@ -9,9 +9,13 @@ const SOURCES = { basicsr: 'XPixelGroup/BasicSR', mmagic: 'open-mmlab/mmagic' };
 
 const registry = new Registry(components);
 
-function network(scope: keyof typeof SOURCES, type: string): TensorAdapter {
+function network(
+  scope: keyof typeof SOURCES,
+  type: string,
+  source = SOURCES[scope],
+): TensorAdapter {
   return {
-    source: SOURCES[scope],
+    source,
     type,
     create({ args }) {
       const config = { type: `${scope}.${type}`, ...args };
@@ -28,5 +32,11 @@ export const srNetworkAdapters: TensorAdapter[] = [
   network('basicsr', 'SRVGGNetCompact'),
   network('basicsr', 'RRDBNet'),
   network('basicsr', 'MSRResNet'),
+  network('basicsr', 'EDSR'),
+  network('basicsr', 'RCAN'),
+  network('basicsr', 'SwinIR'),
+  network('basicsr', 'SwinIR', 'JingyunLiang/SwinIR'),
   network('mmagic', 'RRDBNet'),
+  network('mmagic', 'MSRResNet'),
+  network('mmagic', 'EDSRNet'),
 ];

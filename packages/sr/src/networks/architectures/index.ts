@@ -1,0 +1,24 @@
+/** How each network is told from a state dict, sized from its shapes, and tiled. */
+import type { Architecture } from '@limpid/core/weights';
+
+import { discriminatorArchitectures } from '../discriminators/architectures.js';
+import { compactResNet } from './compact-res-net.js';
+import { edsr } from './edsr.js';
+import { mmagicMsrResNet } from './mmagic-msr-res-net.js';
+import { msrResNet } from './msr-res-net.js';
+import { rcan } from './rcan.js';
+import { rrdbNet } from './rrdb-net.js';
+import { srvggNetCompact } from './srvgg-net-compact.js';
+import { swinIr } from './swin-ir.js';
+
+export const architectures: readonly Architecture[] = [
+  compactResNet,
+  srvggNetCompact,
+  rrdbNet,
+  msrResNet,
+  mmagicMsrResNet,
+  edsr,
+  rcan,
+  swinIr,
+  ...discriminatorArchitectures,
+];
