@@ -6,7 +6,7 @@ const SMALLEST_BYTES = 256;
 const SIZES_PER_DOUBLING = 8;
 
 /** The pool may hold this much more than tensors have ever needed at once. */
-const HEADROOM = 1.25;
+const HEADROOM = 1.5;
 const LEAST_LIMIT_BYTES = 32 * 2 ** 20;
 
 /**
