@@ -1,7 +1,7 @@
 // The files that every side of a race starts from.
 import { join } from 'node:path';
 
-import { type AnyModule, type Module, withoutInitialisation } from '@limpid/core/nn';
+import { type AnyModule, isDerived, type Module, withoutInitialisation } from '@limpid/core/nn';
 import { type ComponentConfig, Registry } from '@limpid/core/registry';
 import { type StoredTensor, writeSafetensors } from '@limpid/fileio/checkpoint';
 import { useBackend } from '@limpid/ops';
@@ -66,7 +66,8 @@ export async function writeWorkload(
 
 /** Writes seeded weights for a module, which it disposes. */
 export async function writeSeededWeights(path: string, module: AnyModule): Promise<void> {
-  const weights = [...module.namedParameters()].map(([name, { shape, size }]) =>
+  const stored = [...module.stateDict()].filter(([, value]) => !isDerived(value));
+  const weights = stored.map(([name, { shape, size }]) =>
     // Kernels keep activations near unit size, so that every layer shows in the result.
     seededEntry(name, shape, 0, shape.length > 1 ? Math.sqrt((3 * shape[0]) / size) : 0.2),
   );

@@ -25,7 +25,7 @@ export {
 } from './initialisers.js';
 export { layerRandom, withLayerRandom } from './layer-random.js';
 export { Linear } from './linear.js';
-export { type AnyModule, buffer, derivedBuffer, Module } from './module.js';
+export { type AnyModule, buffer, derivedBuffer, isDerived, Module } from './module.js';
 export {
   BatchNorm2d,
   GroupNorm,

@@ -64,7 +64,6 @@ function modelOf(options: Section): Config {
   if (train.has('ldl_opt')) {
     throw train.error('ldl_opt', 'names a loss that Limpid does not have. Remove it.');
   }
-  skipNiqe(options.section('val').section('metrics'));
 
   return {
     type: options.get('model_type'),
@@ -109,10 +108,4 @@ function discriminatorOf(options: Section): Config {
 function pick(section: Section, keys: readonly string[]): Config {
   const entries = keys.map((key) => [key, section.get(key)] as const);
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
-}
-
-/** Limpid has no NIQE. A score changes nothing in training, so it is listed as not used. */
-function skipNiqe(metrics: Section): void {
-  const isNiqe = z.object({ type: z.literal('calculate_niqe') });
-  metrics.skip(...metrics.keys().filter((name) => isNiqe.safeParse(metrics.peek(name)).success));
 }

@@ -12,7 +12,7 @@ import { loadConfig } from '@limpid/engine/config';
 import { evaluate, train } from '@limpid/engine/runner';
 import { readCheckpoint, writeSafetensors } from '@limpid/fileio/checkpoint';
 import { useBackend } from '@limpid/ops';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 
 import { MSRResNet, RRDBNet, UNetDiscriminatorSN } from '../../src/networks/index.js';
 import { components } from '../../src/training/index.js';
@@ -98,6 +98,16 @@ describe("an option file for BasicSR's Real-ESRGAN", () => {
     expect(notices).toContain('Left out: upconv2.weight');
     expect((await tensorsOf(weights)).get('conv_hr.weight')).toEqual(
       tensors.get('params.conv_hr.weight'),
+    );
+  });
+
+  it("takes a model's name from the zoo", async () => {
+    vi.stubEnv('LIMPID_OFFLINE', '1');
+    vi.stubEnv('LIMPID_CACHE', scratchFolder());
+    onTestFinished(() => void vi.unstubAllEnvs());
+
+    await expect(runWith(['path:pretrain_network_g=realesrnet-x4plus'])).rejects.toThrow(
+      'realesrnet-x4plus is not in the cache',
     );
   });
 

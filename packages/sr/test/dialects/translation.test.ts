@@ -48,7 +48,6 @@ describe('a BasicSR option file', () => {
       'datasets.train.dataset_enlarge_ratio',
       'path.strict_load_g',
       'val.metrics.luma_psnr.better',
-      'val.metrics.niqe',
       'logger.wandb.project',
       'dist_params',
       'comment',

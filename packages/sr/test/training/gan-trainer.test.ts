@@ -151,6 +151,18 @@ test('mistakes in the config get a message', () => {
   );
 });
 
+test('the detail discriminator sees texture, and not brightness', () => {
+  const network = registry
+    .build('network', { type: 'DetailDiscriminator', num_feat: 2 })
+    .train(false);
+  const scoreOf = (change) =>
+    average(network.call(tensor(toFloat(gt).data.map(change), [1, 8, 8, 3])).dataSync());
+  const plain = scoreOf((value) => value);
+
+  expect(scoreOf((value) => value + 0.3) / plain).toBeCloseTo(1, 3);
+  expect(scoreOf((value) => value / 2) / plain).not.toBeCloseTo(1, 3);
+});
+
 test('the VGG-style discriminator has a sixth stage for 256 pixels', () => {
   const network = new VGGStyleDiscriminator({ numFeat: 1, inputSize: 256 });
 

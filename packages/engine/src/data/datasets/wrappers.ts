@@ -2,6 +2,7 @@ import { componentConfig, defineComponent } from '@limpid/core/registry';
 import { z } from 'zod';
 
 import type { Dataset } from '../dataset.js';
+import { firstAbove } from '../first-above.js';
 
 export const repeatDataset = defineComponent({
   kind: 'dataset',
@@ -56,18 +57,4 @@ export function concatenate(parts: readonly Dataset[]): Dataset {
       }
     },
   };
-}
-
-function firstAbove(ascending: readonly number[], value: number): number {
-  let low = 0;
-  let high = ascending.length - 1;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (ascending[middle] > value) {
-      high = middle;
-    } else {
-      low = middle + 1;
-    }
-  }
-  return low;
 }

@@ -1,5 +1,6 @@
 import type { Component } from '@limpid/core/registry';
 
+import { detailDiscriminator } from './detail-discriminator.js';
 import { unetDiscriminatorSN } from './unet-discriminator.js';
 import { modifiedVgg, vggStyleDiscriminator } from './vgg-style-discriminator.js';
 
@@ -7,4 +8,5 @@ export const discriminators: Component[] = [
   vggStyleDiscriminator,
   modifiedVgg,
   unetDiscriminatorSN,
+  detailDiscriminator,
 ];

@@ -1,6 +1,7 @@
 /** Noise for an image whose white is 1, with a value for each of the image's. */
 import type { PixelArray } from '@limpid/core/contracts';
 import { toBytes } from '@limpid/core/pixels';
+import { firstAbove } from '@limpid/engine/data';
 import type { Random } from '@limpid/ops/random';
 
 const WHITE = 255;
@@ -40,18 +41,4 @@ function cumulative(mean: number): Float64Array {
     chance *= mean / (count + 1);
   }
   return totals;
-}
-
-function firstAbove(ascending: Float64Array, value: number): number {
-  let low = 0;
-  let high = ascending.length - 1;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (ascending[middle] > value) {
-      high = middle;
-    } else {
-      low = middle + 1;
-    }
-  }
-  return low;
 }
