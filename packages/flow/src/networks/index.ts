@@ -1,0 +1,8 @@
+export {
+  type EstimateOptions,
+  type FlowEstimate,
+  FlowNetwork,
+  type InputConvention,
+  type Predictions,
+  type Pyramid,
+} from './flow-network.js';
