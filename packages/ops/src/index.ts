@@ -53,6 +53,7 @@ export {
 export { unfold } from './functional/unfold.js';
 export { upfirdn2d, type UpfirdnOptions } from './functional/upfirdn.js';
 export { affineGrid, flowWarp, gridSample, type WarpOptions } from './functional/warp.js';
+export { correlateWindows, lookUpWindows } from './functional/window-lookup.js';
 export { type AdamSettings, type AdamState, adamUpdate } from './primitives/adam.js';
 export { add, addScaled, div, lerp, mul, neg, square, sub } from './primitives/arithmetic.js';
 export { type AttentionOptions, selfAttention } from './primitives/attention.js';
