@@ -1,3 +1,4 @@
+export { allocateLike } from './allocate.js';
 export { luma, toBytes, toFloat, toGrey, toLuma, toPixelArray, toRgb } from './colour.js';
 export { crop, cropToMultiple, orient, type Orientation, type Region } from './geometry.js';
 export { imresize, type ImresizeOptions, resizedLength } from './imresize.js';
