@@ -1,4 +1,4 @@
-export { Conv2d, type Conv2dLayerOptions } from './conv2d.js';
+export { Conv2d, type Conv2dLayerOptions, type Features } from './conv2d.js';
 export { Conv3d, type Conv3dLayerOptions } from './conv3d.js';
 export { ConvTranspose2d, type ConvTranspose2dLayerOptions } from './conv-transpose2d.js';
 export {
@@ -10,6 +10,7 @@ export { DropPath } from './drop-path.js';
 export {
   constant,
   type Initialiser,
+  initialValues,
   kaimingNormal,
   type KaimingOptions,
   kaimingUniform,

@@ -6,7 +6,7 @@ import type { ComponentConfig } from '../registry/index.js';
 import type { Architecture, Descriptor } from './architecture.js';
 import { statedConfig, weightsMetadata } from './metadata.js';
 import type { Mismatch } from './mismatch.js';
-import { normalise } from './normalise.js';
+import { normalise, type StoredState } from './normalise.js';
 import { recognise } from './recognise.js';
 import { loadState, storeState } from './state.js';
 
@@ -67,15 +67,31 @@ export function buildNetwork<Network extends AnyModule>(
 export async function loadWeights(
   module: AnyModule,
   source: WeightsSource,
-  { within, backendArgs, strict }: LoadOptions & { strict?: boolean } = {},
+  { strict, ...options }: LoadOptions & { strict?: boolean } = {},
 ): Promise<Mismatch> {
-  const name = nameOf(source);
-  const { tensors, metadata } = await readCheckpoint(source, { name, backendArgs });
-  // Only to refuse a format that is newer than this code.
-  statedConfig(metadata, name);
+  const { tensors } = await readWeightsFor(module, source, options);
+  return loadState(module, tensors, { source: nameOf(source), strict });
+}
 
-  const state = normalise(tensors, { source: name, within, expected: module.stateDict().keys() });
-  return loadState(module, state.tensors, { source: name, strict });
+/**
+ * A file's weights for a module, with the config that the file states. A file that shares no key
+ * with the module is respelt, and measured, by the one of `architectures` that recognises it.
+ */
+export async function readWeightsFor(
+  module: AnyModule,
+  source: WeightsSource,
+  options: LoadOptions & { architectures?: readonly Architecture<AnyModule>[] | undefined } = {},
+): Promise<{ tensors: StoredState; config: ComponentConfig | undefined }> {
+  const { within, backendArgs, architectures } = options;
+  const name = nameOf(source);
+  const checkpoint = await readCheckpoint(source, { name, backendArgs });
+  const stated = statedConfig(checkpoint.metadata, name);
+
+  const expected = [...module.stateDict().keys()];
+  const { tensors } = normalise(checkpoint.tensors, { source: name, within, expected });
+  return architectures && !expected.some((key) => tensors.has(key))
+    ? recognise(tensors, architectures, { source: name, stated })
+    : { tensors, config: stated };
 }
 
 /** Writes safetensors that PyTorch can load, with the network's config in the metadata. */

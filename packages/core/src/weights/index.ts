@@ -4,10 +4,11 @@ export {
   loadNetwork,
   type LoadOptions,
   loadWeights,
+  readWeightsFor,
   saveWeights,
   type WeightsSource,
 } from './files.js';
-export { weightsMetadata } from './metadata.js';
+export { statedConfig, weightsMetadata } from './metadata.js';
 export type { Mismatch } from './mismatch.js';
 export type { Shapes } from './shapes.js';
 export { loadState, type LoadStateOptions, storeState, storeTensor } from './state.js';

@@ -22,7 +22,7 @@ export const configCommand: CommandFactory = ({ tasks }) =>
         overrides: flags.cfgOptions,
         forceYml: flags.force_yml,
         debug: flags.debug,
-        modules: tasks.map((task) => task.trainingModule),
+        tasks: tasks.map((task) => task.trainingModule),
       });
 
       if (unusedKeys.length > 0) {

@@ -39,7 +39,7 @@ export function runOptions(flags: RunFlags, { tasks }: CommandContext): RunOptio
     threads,
     overrides: flags.cfgOptions,
     forceYml: flags.force_yml,
-    modules: tasks.map(({ trainingModule }) => trainingModule),
+    tasks: tasks.map(({ trainingModule }) => trainingModule),
     progress: true,
     signal: interruptSignal(),
   };

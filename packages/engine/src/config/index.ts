@@ -1,3 +1,4 @@
+export { chooseTask } from './choose-task.js';
 export type { Config } from './config-tree.js';
 export type { Section } from './dialects/section.js';
 export type { TaskDialects } from './dialects/task-dialects.js';

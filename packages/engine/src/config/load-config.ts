@@ -1,5 +1,6 @@
 import { LimpidError } from '@limpid/fileio/base';
 
+import { chooseTask } from './choose-task.js';
 import { type Config, toPlainConfig } from './config-tree.js';
 import { resolveCustomImports } from './custom-imports.js';
 import { type BasicSrFlags, completeOptions } from './dialects/basicsr-options.js';
@@ -26,6 +27,8 @@ export interface LoadConfigOptions {
   readonly raw?: boolean;
   /** The URLs of the tasks' training modules. They are imported only to translate a dialect. */
   readonly modules?: readonly string[];
+  /** More of them, of which only the one that knows the config's model is used. */
+  readonly tasks?: readonly string[];
 }
 
 export interface LoadedConfig {
@@ -48,7 +51,7 @@ export async function loadConfig(
   path: string,
   options: LoadConfigOptions = {},
 ): Promise<LoadedConfig> {
-  const { raw = false, debug = false, forceYml = [], modules = [] } = options;
+  const { raw = false, debug = false, forceYml = [], modules = [], tasks = [] } = options;
   const overrides = (options.overrides ?? []).map(parseOverride);
 
   const stated = await readWithBases(path, raw ? undefined : resolveCustomImports);
@@ -71,8 +74,10 @@ export async function loadConfig(
   const early = overrides.filter(({ keys }) => Object.hasOwn(written, keys[0]));
   const late = overrides.filter((override) => !early.includes(override));
 
-  const { root, translate } = prepare(dialect, applyOverrides(written, early), path, debug);
-  const translated = translate(root, await loadDialects(modules));
+  const original = applyOverrides(written, early);
+  const dialects = await loadDialects([...(await chooseTask(tasks, original)), ...modules]);
+  const { root, translate } = prepare(dialect, original, path, debug);
+  const translated = translate(root, dialects);
   // Translations reuse sections, and an edit to one must not show in another.
   const config = toPlainConfig(translated, new WorkBudget());
   return {

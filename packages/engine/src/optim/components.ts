@@ -5,6 +5,7 @@ import { optimizers } from './optimizers.js';
 import { basicsrSchedulers } from './schedulers/basicsr.js';
 import { linearLrInterval } from './schedulers/linear-interval.js';
 import { mmengineSchedulers } from './schedulers/mmengine.js';
+import { multiStageSchedulers } from './schedulers/multi-stage.js';
 import { oneCycleSchedulers } from './schedulers/one-cycle.js';
 import { plateauSchedulers } from './schedulers/plateau.js';
 import { wrapperComponents } from './wrapper-components.js';
@@ -16,6 +17,7 @@ export const components: Component[] = [
   ...mmengineSchedulers,
   ...oneCycleSchedulers,
   ...plateauSchedulers,
+  ...multiStageSchedulers,
   ...basicsrSchedulers,
   linearLrInterval,
 ];

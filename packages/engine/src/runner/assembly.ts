@@ -76,7 +76,10 @@ export class Assembly {
     await trainer.prepare?.({
       purpose,
       signal: this.signal,
-      loadWeights: (network, weights) => this.weights.load(network, weights),
+      notify: config.notify,
+      loadWeights: async (network, weights) => {
+        await this.weights.load(network, weights);
+      },
     });
     return trainer;
   }

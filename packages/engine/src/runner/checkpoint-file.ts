@@ -3,7 +3,8 @@
  * whatever takes weights takes a checkpoint. The run's tensors lie under `training/`, and the rest
  * of its state is JSON in the metadata.
  */
-import { storeState, storeTensor, weightsMetadata } from '@limpid/core/weights';
+import type { ComponentConfig } from '@limpid/core/registry';
+import { statedConfig, storeState, storeTensor, weightsMetadata } from '@limpid/core/weights';
 import { LimpidError } from '@limpid/fileio/base';
 import {
   encodeSafetensors,
@@ -54,6 +55,8 @@ export interface SavedRun {
 /** A checkpoint as it is read, before any tensor is made from it. */
 export interface StoredRun {
   readonly uri: string;
+  /** The trained network's. */
+  readonly config: ComponentConfig | undefined;
   readonly progress: Progress;
   readonly values: unknown;
   readonly tensors: ReadonlyMap<string, StoredTensor>;
@@ -88,7 +91,8 @@ export async function readStoredRun(uri: string, backendArgs?: BackendArgs): Pro
     );
   }
   const { progress, values } = parseHeader(metadata[METADATA_KEY], uri);
-  return { uri, progress, values, tensors: within(tensors, PREFIX) };
+  const config = statedConfig(metadata, uri);
+  return { uri, config, progress, values, tensors: within(tensors, PREFIX) };
 }
 
 /** The trainer's own state dict. */

@@ -16,7 +16,7 @@ import { LimpidError } from '@limpid/fileio/base';
 import { schemeOf } from '@limpid/fileio/storage';
 import type { BackendName } from '@limpid/ops';
 
-import { loadConfig } from '../config/index.js';
+import { chooseTask, loadConfig } from '../config/index.js';
 import type { Hook } from '../hooks/hook.js';
 import { engineComponents } from './components.js';
 import { jsonText } from './json-text.js';
@@ -30,6 +30,8 @@ export type ConfigSource = string | Readonly<Record<string, unknown>>;
 export interface RunOptions {
   /** Modules that export `components`, such as `import.meta.resolve('@limpid/sr/training')`. */
   readonly modules?: readonly string[];
+  /** Such modules to choose among: only the one that knows the config's model is used. */
+  readonly tasks?: readonly string[];
   /** More components. Loader threads cannot see them, so their datasets need `num_workers: 0`. */
   readonly components?: readonly Component[];
   /** Hooks to call as well as the config's. */
@@ -74,7 +76,11 @@ export class RunConfig {
     const { config, unusedKeys, variables } = await load(given, options);
     const { settings, unusedKeys: strays } = parseRunSettings(config, { source }, variables);
 
-    const modules = [...(options.modules ?? []), ...(settings.customImports?.imports ?? [])];
+    const modules = [
+      ...(await chooseTask(options.tasks ?? [], config)),
+      ...(options.modules ?? []),
+      ...(settings.customImports?.imports ?? []),
+    ];
     const components = [
       ...engineComponents,
       ...(await loadComponents(modules)),
@@ -165,10 +171,10 @@ export class RunConfig {
 
 async function load(
   given: ConfigSource,
-  { overrides, forceYml, debug, modules }: RunOptions,
+  { overrides, forceYml, debug, modules, tasks }: RunOptions,
 ): Promise<Loaded> {
   if (typeof given === 'string') {
-    return loadConfig(given, { overrides, forceYml, debug, modules });
+    return loadConfig(given, { overrides, forceYml, debug, modules, tasks });
   }
   if (overrides?.length || forceYml?.length || debug) {
     throw new LimpidError(

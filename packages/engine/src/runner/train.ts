@@ -163,6 +163,9 @@ async function setUp(
   const { loadFrom, loadOptions } = config.settings;
   if (stored) {
     loadState(runner.trainer, trainerWeights(stored), { source: stored.uri });
+    if (stored.config) {
+      runner.trainer.inherit?.(stored.config, stored.uri);
+    }
   } else if (loadFrom !== undefined) {
     await weights.loadProduct(runner.trainer, { ...loadOptions, checkpoint: loadFrom });
   } else if (loadOptions) {

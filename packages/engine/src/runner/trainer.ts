@@ -1,6 +1,7 @@
 import type { DataSample } from '@limpid/core/contracts';
 import { type AnyModule, Module } from '@limpid/core/nn';
 import type { ComponentConfig } from '@limpid/core/registry';
+import type { Architecture } from '@limpid/core/weights';
 import type { Random, Tensor } from '@limpid/ops';
 
 import type { OptimWrapper, OptimWrapperDict } from '../optim/index.js';
@@ -26,6 +27,8 @@ export interface TrainedNetwork {
   readonly average?: AnyModule | undefined;
   /** The `{ type, ...args }` that builds the network again. */
   readonly config: ComponentConfig;
+  /** They let `load_from` name a file in another project's spelling. */
+  readonly architectures?: readonly Architecture<AnyModule>[] | undefined;
 }
 
 /** Weights that a network starts from. */
@@ -43,6 +46,8 @@ export interface Preparation {
   readonly purpose: 'train' | 'resume' | 'test';
   readonly signal?: AbortSignal | undefined;
   loadWeights(network: AnyModule, weights: StartingWeights): Promise<void>;
+  /** Tells the user something, in one line. It can be kept for the whole run. */
+  readonly notify?: (message: string) => void;
 }
 
 /**
@@ -69,6 +74,9 @@ export abstract class Trainer extends Module<never, unknown> {
 
   /** Set-up that must wait, such as reading a pretrained file. It runs before any checkpoint loads. */
   prepare?(run: Preparation): Promise<void>;
+
+  /** Hears the config of the file that the product was loaded or resumed from, if it has one. */
+  inherit?(config: ComponentConfig, source: string): void;
 
   protected forward(...inputs: never): unknown {
     return this.product().network.call(...inputs);

@@ -1,6 +1,6 @@
 import type { AnyModule } from '@limpid/core/nn';
-import { importModule } from '@limpid/core/registry';
-import { loadWeights, type Mismatch } from '@limpid/core/weights';
+import { type ComponentConfig, importModule } from '@limpid/core/registry';
+import { type Architecture, loadState, type Mismatch, readWeightsFor } from '@limpid/core/weights';
 import { resolveModel, type ZooEntry } from '@limpid/core/zoo';
 import { listSome } from '@limpid/fileio/base';
 import { readCheckpoint } from '@limpid/fileio/checkpoint';
@@ -18,16 +18,26 @@ export class WeightsLoader {
     this.signal = signal;
   }
 
-  async load(network: AnyModule, { checkpoint, prefix, strict }: StartingWeights): Promise<void> {
+  /** Gives the file's config, where it has one. */
+  async load(
+    network: AnyModule,
+    { checkpoint, prefix, strict }: StartingWeights,
+    architectures?: readonly Architecture<AnyModule>[],
+  ): Promise<ComponentConfig | undefined> {
     const source = await this.locate(checkpoint);
     const within = prefix === undefined ? undefined : await this.findPart(source, prefix);
-    this.report(source, await loadWeights(network, source, { within, strict }));
+    const { tensors, config } = await readWeightsFor(network, source, { within, architectures });
+    this.report(source, loadState(network, tensors, { source, strict }));
+    return config;
   }
 
   /** Loads the trained network and its average. */
   async loadProduct(trainer: Trainer, weights: StartingWeights): Promise<void> {
-    const { network, average } = trainer.product();
-    await this.load(network, weights);
+    const { network, average, architectures } = trainer.product();
+    const config = await this.load(network, weights, architectures);
+    if (config) {
+      trainer.inherit?.(config, weights.checkpoint);
+    }
 
     const loaded = network.stateDict();
     average?.stateDict().forEach((variable, name) => variable.assign(loaded.get(name)!));

@@ -142,3 +142,18 @@ test('momentum cannot be scheduled for an optimizer that has none', () => {
     'has no momentum',
   );
 });
+
+const stages = { type: 'MultiStageLR', milestone_params: [8, 3], gammas: [0.5, 0.1] };
+
+test('MultiStageLR keeps the rate until its first stage, and then restarts at each', () => {
+  const config = { ...stages, milestone_iters: [1, 3], steps: [[2, 4], [4]] };
+  expect(follow(config)).toEqual([1, 8, 4, 3, 0.3]);
+});
+
+test.each([
+  [{ milestone_iters: [0], steps: [[2]] }, 'one item for each stage'],
+  [{ milestone_iters: [3, 0], steps: [[4], [4]] }, 'must rise'],
+  [{ milestone_iters: [0, 3], steps: [[2], [2]] }, 'count from the start of the run'],
+])('MultiStageLR refuses %j', (options, problem) => {
+  expect(() => follow({ ...stages, ...options })).toThrow(problem);
+});

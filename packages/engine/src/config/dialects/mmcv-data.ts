@@ -13,7 +13,7 @@ import { z } from 'zod';
 import { compact, type Config } from '../config-tree.js';
 import { count } from './experiment.js';
 import type { Section } from './section.js';
-import { translationOf, type Translations } from './task-dialects.js';
+import { type PipelineTranslation, translationOf, type Translations } from './task-dialects.js';
 
 type Phase = 'train' | 'val' | 'test';
 
@@ -42,18 +42,24 @@ export class DataTranslation {
   preprocessor?: Config;
   private readonly data: Section;
   private readonly translations: Translations;
+  private readonly translatePipeline: PipelineTranslation | undefined;
 
-  constructor(data: Section, byEpoch: boolean, translations: Translations) {
+  constructor(
+    data: Section,
+    byEpoch: boolean,
+    translations: Translations,
+    translatePipeline?: PipelineTranslation,
+  ) {
     this.data = data;
     this.translations = translations;
+    this.translatePipeline = translatePipeline;
 
     for (const phase of PHASES.filter((each) => data.has(each))) {
       const settings = this.settingsOf(phase, byEpoch);
       const datasets = this.datasetsOf(phase);
-      const together = datasets.length === 1 ? datasets[0] : { type: 'ConcatDataset', datasets };
       this.loaders[`${phase}_dataloader`] =
         phase === 'train'
-          ? { ...settings, dataset: together }
+          ? { ...settings, dataset: this.trainingSet(datasets) }
           : datasets.map((dataset) => ({ ...settings, dataset }));
     }
   }
@@ -69,16 +75,28 @@ export class DataTranslation {
       return own.get(key, schema.optional()) ?? older ?? (inherits ? shared : undefined);
     };
 
+    const sampler = { shuffle: own.get('shuffle', z.boolean().default(isTraining)) };
+    const ratios = isTraining ? setting('sample_ratio', z.array(z.number())) : undefined;
+    const usualSampler = isTraining && !byEpoch ? 'InfiniteSampler' : 'DefaultSampler';
+
     return compact({
       batch_size: setting('samples_per_gpu', count),
       num_workers: setting('workers_per_gpu', z.int().nonnegative()),
       persistent_workers: setting('persistent_workers', z.boolean()),
       drop_last: own.get('drop_last') ?? (isTraining ? this.data.get('drop_last') : undefined),
-      sampler: {
-        type: isTraining && !byEpoch ? 'InfiniteSampler' : 'DefaultSampler',
-        shuffle: own.get('shuffle', z.boolean().default(isTraining)),
-      },
+      sampler: ratios
+        ? { type: 'MixedBatchDistributedSampler', sample_ratio: ratios, ...sampler }
+        : { type: usualSampler, ...sampler },
     });
+  }
+
+  /** A list within the list stays one dataset, because `sample_ratio` gives it one share. */
+  private trainingSet(datasets: readonly Config[]): Config {
+    const remaining = [...datasets];
+    const groups = [this.data.peek('train')]
+      .flat()
+      .map((item) => remaining.splice(0, [item].flat(Infinity).length));
+    return joined(groups.filter(({ length }) => length > 0).map(joined));
   }
 
   private datasetsOf(phase: Phase): Config[] {
@@ -116,11 +134,12 @@ export class DataTranslation {
       ...dataset.rest(),
     };
     const place = placeWithin(dataset.place, 'pipeline');
-    const steps = parseOptions(z.array(componentConfig).optional(), config.pipeline, place);
-    if (!steps) {
+    const written = parseOptions(z.array(componentConfig).optional(), config.pipeline, place);
+    if (!written) {
       return config;
     }
 
+    const steps = this.translatePipeline?.(written, place) ?? written;
     const preprocessor = preprocessorOf(steps, dataset);
     if (this.preprocessor && !isDeepStrictEqual(preprocessor, this.preprocessor)) {
       throw new ConfigError(
@@ -138,6 +157,10 @@ export class DataTranslation {
       ),
     };
   }
+}
+
+function joined(datasets: readonly Config[]): Config {
+  return datasets.length === 1 ? datasets[0] : { type: 'ConcatDataset', datasets };
 }
 
 function preprocessorOf(steps: readonly ComponentConfig[], dataset: Section): Config {

@@ -159,25 +159,15 @@ function linearStairs(schedule: Schedule): Config[] {
   return [{ ...options, type: 'mmagic.LinearLrInterval' }];
 }
 
-/** MMFlow's stages. Each starts from a rate of its own, and has its own steps and factor. */
 function multiStage(schedule: Schedule): Config[] {
-  const { config, baseRate } = schedule;
-  const starts = config.get('milestone_iters', numbers);
-  const rates = config.get('milestone_lrs', numbers.length(starts.length));
-  const gammas = config.get('gammas', numbers.length(starts.length));
-  const steps = config.get('steps', z.array(numbers).length(starts.length));
-  config.get('by_epoch', z.literal(false).optional());
-
-  const restarts = {
-    type: 'basicsr.MultiStepRestartLR',
-    milestones: [],
-    restarts: starts,
-    restart_weights: rates.map((rate) => rate / baseRate()),
-  };
-  const drops = steps.map((milestones, stage) =>
-    scheduler(schedule, 'MultiStep', { by_epoch: false, milestones, gamma: gammas[stage] }),
-  );
-  return [restarts, ...drops];
+  const { config } = schedule;
+  const options = scheduler(schedule, 'MultiStage', {
+    milestone_params: config.get('milestone_lrs', numbers),
+    milestone_iters: config.get('milestone_iters', numbers),
+    gammas: config.get('gammas', numbers),
+    steps: config.get('steps', z.array(numbers)),
+  });
+  return [{ ...options, type: 'mmflow.MultiStageLR' }];
 }
 
 function warmUp(config: Section): Config[] {

@@ -60,6 +60,7 @@ export function translateMmcv(root: Section, dialects: Dialects): Config {
     root.section('data'),
     run?.byEpoch ?? false,
     dialects.mmcvDatasets,
+    translationOf(dialects.mmcvPipelines, String(root.section('model').peek('type'))),
   );
   const sections = modelSections(root, dialects, data.preprocessor);
 

@@ -1,8 +1,15 @@
+import type { ComponentConfig, ConfigPlace } from '@limpid/core/registry';
+
 import type { Config } from '../config-tree.js';
 import type { Section } from './section.js';
 
 /** Translations by upstream's name for the thing. Each reads what it needs from a section. */
 export type Translations = Readonly<Record<string, (section: Section) => Config>>;
+
+export type PipelineTranslation = (
+  steps: readonly ComponentConfig[],
+  place: ConfigPlace,
+) => ComponentConfig[];
 
 /**
  * A task's part of the dialects, which its training module exports as `dialects`. The engine
@@ -21,6 +28,8 @@ export interface TaskDialects {
   /** By `type`, in OpenMMLab 0.x. A type with no translation keeps its keys. */
   readonly mmcvModels?: Translations;
   readonly mmcvDatasets?: Translations;
+  /** By the model's `type`, for a project whose steps mean the same in every dataset. */
+  readonly mmcvPipelines?: Readonly<Record<string, PipelineTranslation>>;
 }
 
 export type Dialects = Required<TaskDialects>;
@@ -29,8 +38,8 @@ export async function loadDialects(modules: readonly string[]): Promise<Dialects
   const exported = await Promise.all(
     modules.map((module) => import(module) as Promise<{ dialects?: TaskDialects }>),
   );
-  const gather = (table: keyof TaskDialects): Translations =>
-    Object.fromEntries(exported.flatMap(({ dialects }) => Object.entries(dialects?.[table] ?? {})));
+  const gather = <Table extends keyof Dialects>(table: Table): Dialects[Table] =>
+    Object.assign({}, ...exported.map(({ dialects }) => dialects?.[table])) as Dialects[Table];
 
   return {
     basicsrModels: gather('basicsrModels'),
@@ -39,9 +48,13 @@ export async function loadDialects(modules: readonly string[]): Promise<Dialects
     edvrDatasets: gather('edvrDatasets'),
     mmcvModels: gather('mmcvModels'),
     mmcvDatasets: gather('mmcvDatasets'),
+    mmcvPipelines: gather('mmcvPipelines'),
   };
 }
 
-export function translationOf(table: Translations, name: string): Translations[string] | undefined {
+export function translationOf<Translation>(
+  table: Readonly<Record<string, Translation>>,
+  name: string,
+): Translation | undefined {
   return Object.hasOwn(table, name) ? table[name] : undefined;
 }

@@ -38,8 +38,9 @@ export function defineFamily<Schema extends z.ZodObject>(
   name: string,
   options: Schema,
   create: (options: z.output<Schema>, setting: keyof Settings) => SchedulerFactory,
+  scope = 'mmengine',
 ): Component[] {
-  const shared = { kind: 'scheduler', scope: 'mmengine' } as const;
+  const shared = { kind: 'scheduler', scope } as const;
   const paramName = z.enum(['lr', 'momentum', 'weight_decay']);
   type Named = z.output<Schema> & { paramName: z.output<typeof paramName> };
 
