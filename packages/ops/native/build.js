@@ -18,6 +18,7 @@ const SOURCES = [
   'addon/addon.cc',
   'addon/array_kernels.cc',
   'addon/conv_kernels.cc',
+  'addon/image_kernels.cc',
   'runtime/memory.cc',
   'runtime/thread_pool.cc',
 ];

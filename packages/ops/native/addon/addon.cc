@@ -74,6 +74,7 @@ Napi::Object Initialise(Napi::Env env, Napi::Object exports) {
   Export<Release>(exports, "release");
   ExportArrayKernels(exports);
   ExportConvKernels(exports);
+  ExportImageKernels(exports);
   return exports;
 }
 

@@ -40,5 +40,6 @@ void Export(Napi::Object exports, const char* name) {
 
 void ExportArrayKernels(Napi::Object exports);
 void ExportConvKernels(Napi::Object exports);
+void ExportImageKernels(Napi::Object exports);
 
 }  // namespace limpid

@@ -1,4 +1,4 @@
-// Checks the arguments of every kernel but convolution.
+// Checks the arguments of the kernels over plain arrays.
 #include "addon/addon.h"
 #include "addon/arguments.h"
 

@@ -4,15 +4,21 @@
 #include "kernels/conv_depthwise.h"
 #include "kernels/conv_gemm.h"
 #include "kernels/conv_winograd.h"
+#include "kernels/winograd_eight_points.h"
+#include "kernels/winograd_six_points.h"
 
 namespace limpid::LIMPID_ISA {
 
-// With fewer, the transforms cost more than the multiplications that they save.
-constexpr Index kLeastWinogradChannels = 8;
-constexpr Index kLeastWinogradTiles = 4;
-
-inline bool IsPlain3(const ConvAxis& axis) {
-  return axis.kernel == kKernelSide && axis.stride == 1 && axis.dilation == 1;
+// Calls `use(algorithm)` if there is a Winograd algorithm for this kernel and stride.
+template <class Use>
+void WithWinograd(const ConvShape& shape, const Use& use) {
+  const auto offer = [&](auto algorithm) {
+    if (algorithm.Fits(shape)) use(algorithm);
+  };
+  offer(WinogradConv<SixPoints, SixPoints>{});
+  offer(WinogradConv<OnePoint, EightPoints<5>>{});
+  offer(WinogradConv<EightPoints<5>, OnePoint>{});
+  offer(WinogradConv<EightPoints<7>, EightPoints<7>>{});
 }
 
 inline ConvAlgorithm ChooseAlgorithm(const ConvShape& shape, Direction direction) {
@@ -22,10 +28,9 @@ inline ConvAlgorithm ChooseAlgorithm(const ConvShape& shape, Direction direction
     return is_depthwise ? ConvAlgorithm::kDepthwise : ConvAlgorithm::kGemm;
   }
 
-  const bool pays =
-      pass.sources >= kLeastWinogradChannels && TileCount(pass) >= kLeastWinogradTiles;
-  const bool fits = IsPlain3(shape.y) && IsPlain3(shape.x);
-  return fits && pays ? ConvAlgorithm::kWinograd : ConvAlgorithm::kGemm;
+  bool pays = false;
+  WithWinograd(shape, [&](auto algorithm) { pays = algorithm.Pays(pass); });
+  return pays ? ConvAlgorithm::kWinograd : ConvAlgorithm::kGemm;
 }
 
 // Calls `visit(algorithm, pass, offset of its packed weights)` for each pass, and returns the size
@@ -43,7 +48,8 @@ Index VisitPasses(const ConvShape& shape, Direction direction, const Visit& visi
 
   switch (ChooseAlgorithm(shape, direction)) {
     case ConvAlgorithm::kWinograd:
-      return with(WinogradConv{});
+      WithWinograd(shape, with);
+      return offset;
     case ConvAlgorithm::kDepthwise:
       return with(DepthwiseConv{});
     default:

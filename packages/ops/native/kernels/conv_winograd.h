@@ -1,5 +1,6 @@
-// 3×3 convolution at stride 1, with a quarter of the multiplications. A block of tiles goes through
-// the input transform, 36 small matrix products and the output transform while it is in the cache.
+// Convolution at stride 1 with fewer multiplications: a quarter of them for 3×3. A block of tiles
+// goes through the input transform, a small matrix product for each point of a patch and the output
+// transform while it is in the cache.
 #pragma once
 
 #include "kernels/gemm.h"
@@ -9,11 +10,31 @@
 
 namespace limpid::LIMPID_ISA {
 
+// Y and X are the rules for the two axes.
+template <class Y, class X>
 struct WinogradConv {
+  using Tiles = Tiling<Y, X>;
+
+  static constexpr int kPatchSize = Y::kPatch * X::kPatch;
   // Tiles in a block. With 64 channels, a block and the weights about fill 1 MB of L2 cache.
   static constexpr Index kTiles = 4 * kBlockRows;
   static constexpr Index kGradientTiles = 32;
   static constexpr Index kBlocksPerTask = 16;
+  // With fewer, the transforms cost more than the multiplications that they save.
+  static constexpr Index kLeastChannels = 8;
+  static constexpr Index kLeastTiles = 4;
+
+  static bool Fits(const ConvShape& shape) {
+    return shape.y.kernel == Y::kKernel && shape.x.kernel == X::kKernel && shape.y.stride == 1 &&
+           shape.x.stride == 1;
+  }
+
+  static bool Pays(const Pass& pass) {
+    // A wide dilation on a small image leaves most of each tile outside it.
+    const Index tiles = Tiles::Count(pass);
+    return pass.sources >= kLeastChannels && tiles >= kLeastTiles &&
+           tiles * kPatchSize < pass.pixels() * pass.taps();
+  }
 
   static Index PackedSize(const Pass& pass) { return kPatchSize * LayoutOf(pass).size(); }
 
@@ -23,20 +44,20 @@ struct WinogradConv {
       const Panel panel(pass, target - target % kPanelWidth);
       float* to = packed + panel.Offset(0) + source * panel.width + target % kPanelWidth;
 
-      TransformSquare<KernelTransform>(
+      TransformBox<KernelTransform, Y, X>(
           [&](int row, int column) {
-            return LoadStrided(from + taps[row * kKernelSide + column], pass.target_weight_stride,
+            return LoadStrided(from + taps[row * X::kKernel + column], pass.target_weight_stride,
                                pass.targets - target);
           },
           [&](int row, int column, Vec value) {
-            Store(to + (row * kPatchSide + column) * panel.size, value);
+            Store(to + (row * X::kPatch + column) * panel.size, value);
           });
     });
   }
 
   static void Run(const Pass& pass, Parts source, const float* packed, const Epilogue& epilogue,
                   float* target) {
-    const Index tiles = TileCount(pass);
+    const Index tiles = Tiles::Count(pass);
     const Index block = Min(kTiles, RoundUp(CeilDiv(tiles, ThreadCount()), kBlockRows));
     // A task is several blocks, so that each can fetch the next one's input.
     const Index blocks = Max(1, Min(kBlocksPerTask, tiles / block / (4 * ThreadCount())));
@@ -45,21 +66,21 @@ struct WinogradConv {
       for (Index begin = first; begin < last; begin += block) {
         const Index end = Min(begin + block, last);
         Lookahead lookahead;
-        ExpectPatches(pass, source, end, Min(end + block, last), lookahead);
-        ExpectPixels(pass, target, begin, end, lookahead);
+        Tiles::ExpectPatches(pass, source, end, Min(end + block, last), lookahead);
+        Tiles::ExpectPixels(pass, target, begin, end, lookahead);
         RunBlock(pass, source, packed, epilogue, begin, end, lookahead, target);
       }
     });
   }
 
   // The gradient of the transformed weights is, at each point, the transposed patches times the
-  // transformed gradient. It is summed over all tiles, and only then taken back to 3×3.
+  // transformed gradient. It is summed over all tiles, and only then taken back to a kernel.
   static void WeightGradient(const Pass& pass, const float* input, const float* gradient,
                              float* weights) {
     const Panels layout = LayoutOf(pass);
     const Index sum_stride = PointStride(layout.size());
     const Index share_size = kPatchSize * sum_stride;
-    const Shares shares(TileCount(pass), kGradientTiles);
+    const Shares shares(Tiles::Count(pass), kGradientTiles);
     float* sums = SharedScratch(shares.count * share_size);
 
     ParallelFor(shares.count, [&](Index share) {
@@ -71,12 +92,12 @@ struct WinogradConv {
       const float* from = sums + source * layout.columns + target;
       float* to = weights + target * pass.target_weight_stride;
 
-      TransformSquare<KernelAdjoint>(
+      TransformBox<KernelAdjoint, Y, X>(
           [&](int row, int column) {
-            return shares.Total(from + (row * kPatchSide + column) * sum_stride, share_size);
+            return shares.Total(from + (row * X::kPatch + column) * sum_stride, share_size);
           },
           [&](int row, int column, Vec value) {
-            StoreStrided(to + taps[row * kKernelSide + column], pass.target_weight_stride, value,
+            StoreStrided(to + taps[row * X::kKernel + column], pass.target_weight_stride, value,
                          pass.targets - target);
           });
     });
@@ -85,7 +106,7 @@ struct WinogradConv {
  private:
   static Panels LayoutOf(const Pass& pass) { return {pass.sources, pass.targets}; }
 
-  // Packed weights hold one panel for all 36 points, and then the next: the order of their use.
+  // Packed weights hold one panel for all points, and then the next: the order of their use.
   struct Panel {
     Panel(const Pass& pass, Index first_target)
         : width(LayoutOf(pass).WidthAt(first_target)),
@@ -97,13 +118,13 @@ struct WinogradConv {
     Index width, size, start;
   };
 
-  // Calls `visit(source channel, first target channel, offsets of the nine weights to target 0)`.
+  // Calls `visit(source channel, first target channel, offsets of the weights to target 0)`.
   template <class Visit>
   static void ForEachKernelVector(const Pass& pass, const Visit& visit) {
     ParallelRuns(pass.sources, ItemsPerTask(kPatchSize * pass.targets),
                  [&](Index source, Index end) {
                    for (; source < end; ++source) {
-                     Index taps[kKernelSide * kKernelSide];
+                     Index taps[Y::kKernel * X::kKernel];
                      for (Index tap = 0; tap < pass.taps(); ++tap)
                        taps[tap] = pass.WeightOffset(0, source, tap);
                      for (Index target = 0; target < pass.targets; target += kLanes)
@@ -120,7 +141,7 @@ struct WinogradConv {
     const Index sum_stride = PointStride(count * LayoutOf(pass).WidthAt(0));
     float* patches = TaskScratch(kPatchSize * (patch_stride + sum_stride));
     float* sums = patches + kPatchSize * patch_stride;
-    TransformPatches(pass, source, begin, count, patches, patch_stride);
+    Tiles::TransformPatches(pass, source, begin, count, patches, patch_stride);
 
     for (Index first = 0; first < pass.targets; first += kPanelWidth) {
       const Panel panel(pass, first);
@@ -130,13 +151,13 @@ struct WinogradConv {
                       sums + point * sum_stride, panel.width, false, &lookahead);
       }
 
-      Cell tile = TileAt(pass, begin);
+      Cell tile = Tiles::At(pass, begin);
       for (Index row = 0; row < count; ++row, tile.Next()) {
-        const Square<kTileSide> pixels = PixelsOf(pass, tile);
+        const auto pixels = Tiles::PixelsOf(pass, tile);
         for (Index column = 0; column < panel.width; column += kLanes) {
           const Index channel = first + column, left = pass.targets - channel;
-          LeaveDomain(sums + row * panel.width + column, sum_stride,
-                      Finisher(epilogue, channel, left), pixels, target + channel, left);
+          Tiles::LeaveDomain(sums + row * panel.width + column, sum_stride,
+                             Finisher(epilogue, channel, left), pixels, target + channel, left);
         }
       }
     }
@@ -152,21 +173,22 @@ struct WinogradConv {
 
     for (Index begin = first; begin < last; begin += kGradientTiles) {
       const Panels block(Min(kGradientTiles, last - begin), pass.targets);
-      TransformPatches(pass, {&source, 1}, begin, block.depth, patches, patch_stride);
+      Tiles::TransformPatches(pass, {&source, 1}, begin, block.depth, patches, patch_stride);
 
-      Cell tile = TileAt(pass, begin);
+      Cell tile = Tiles::At(pass, begin);
       for (Index row = 0; row < block.depth; ++row, tile.Next()) {
-        const Square<kTileSide> pixels = PixelsOf(pass, tile);
+        const auto pixels = Tiles::PixelsOf(pass, tile);
         for (Index channel = 0; channel < pass.targets; channel += kLanes) {
-          EnterDomain<OutputAdjoint>(pixels, gradient + channel, pass.targets - channel,
-                                     gradients + block.Offset(row, channel), gradient_stride);
+          Tiles::template EnterDomain<OutputAdjoint>(
+              pixels, gradient + channel, pass.targets - channel,
+              gradients + block.Offset(row, channel), gradient_stride);
         }
       }
 
       const Index next = begin + block.depth, next_end = Min(next + kGradientTiles, last);
       Lookahead lookahead;
-      ExpectPatches(pass, {&source, 1}, next, next_end, lookahead);
-      ExpectPixels(pass, gradient, next, next_end, lookahead);
+      Tiles::ExpectPatches(pass, {&source, 1}, next, next_end, lookahead);
+      Tiles::ExpectPixels(pass, gradient, next, next_end, lookahead);
       for (int point = 0; point < kPatchSize; ++point) {
         Multiply({patches + point * patch_stride, 1, pass.sources}, pass.sources,
                  gradients + point * gradient_stride, block, sums + point * sum_stride,

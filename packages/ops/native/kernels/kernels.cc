@@ -9,9 +9,11 @@
 #include "kernels/elementwise.h"
 #include "kernels/layer_norm.h"
 #include "kernels/mat_mul.h"
+#include "kernels/max_pool.h"
 #include "kernels/reduce.h"
 #include "kernels/resample.h"
 #include "kernels/rows.h"
+#include "kernels/windows.h"
 
 #define LIMPID_QUOTE(name) #name
 #define LIMPID_NAME(name) LIMPID_QUOTE(name)
@@ -31,6 +33,12 @@ const Kernels kKernels = {
     .mat_mul = MatMul,
     .layer_norm = LayerNorm,
     .attention = Attention,
+    .window_spread = WindowSpread,
+    .window_sum = WindowSum,
+    .window_dots = WindowDots,
+    .window_slopes = WindowSlopes,
+    .take_largest = TakeLargest,
+    .add_to_largest = AddToLargest,
     .conv_algorithm = ChooseAlgorithm,
     .packed_size = PackedSize,
     .pack_weights = PackWeights,

@@ -45,6 +45,34 @@ struct AttentionShape {
   float scale;
 };
 
+// The image is [batch, height, width, groups, channels]. src/primitives/window-geometry.ts
+// describes the rest.
+struct WindowShape {
+  Index batch, height, width, groups, channels, points, points_per_turn, radius, spacing;
+  bool is_y_first;
+};
+
+// Each kernel over windows gives the derivative for one operand. Only the slopes read their own.
+struct WindowArrays {
+  const float* image;
+  const float* vectors;    // [batch, points, channels]
+  const float* weights;    // [batch, points, taps]
+  const float* positions;  // [batch, points, 2]
+  float* output;
+};
+
+// Output i reads the inputs from `starts[i]` up to `ends[i]`.
+struct PoolAxis {
+  Index input, output;
+  const int32_t* starts;
+  const int32_t* ends;
+};
+
+struct PoolShape {
+  Index batch, channels;
+  PoolAxis y, x;
+};
+
 struct ConvAxis {
   Index input, output, kernel, stride, padding, dilation;
 };
@@ -105,6 +133,15 @@ struct Kernels {
                      const float* bias, float epsilon, float* output);
   void (*attention)(const AttentionShape& shape, const float* qkv, const float* bias,
                     const float* masks, float* output);
+
+  void (*window_spread)(const WindowShape& shape, const WindowArrays& arrays);
+  void (*window_sum)(const WindowShape& shape, const WindowArrays& arrays);
+  void (*window_dots)(const WindowShape& shape, const WindowArrays& arrays);
+  void (*window_slopes)(const WindowShape& shape, const WindowArrays& arrays);
+  void (*take_largest)(const PoolShape& shape, const float* guide, const float* input,
+                       float* output);
+  void (*add_to_largest)(const PoolShape& shape, const float* guide, const float* input,
+                         float* output);
 
   // A convolution reads its weights packed for its algorithm, so that they can be packed once.
   ConvAlgorithm (*conv_algorithm)(const ConvShape& shape, Direction direction);

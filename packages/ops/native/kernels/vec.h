@@ -10,6 +10,7 @@
 #endif
 
 #define LIMPID_INLINE inline __attribute__((always_inline))
+#define LIMPID_INLINE_LAMBDA __attribute__((always_inline))
 #define LIMPID_UNROLL _Pragma("GCC unroll 8")
 
 namespace limpid::LIMPID_ISA {
@@ -106,6 +107,20 @@ LIMPID_INLINE float SumOfLanes(Vec values) {
 
 LIMPID_INLINE float LargestLane(Vec values) {
   return FoldLanes(values, [](auto a, auto b) { return a > b ? a : b; });
+}
+
+template <class Value>
+LIMPID_INLINE Value Lerp(Value from, Value to, float share) {
+  return from + (to - from) * share;
+}
+
+// Calls `visit(first channel, count)` for each vector of channels. Whole vectors get a loop of
+// their own, in which the count is a constant.
+template <class Visit>
+LIMPID_INLINE void ForEachVector(Index channels, const Visit& visit) {
+  Index done = 0;
+  for (; done + kLanes <= channels; done += kLanes) visit(done, kLanes);
+  if (done < channels) visit(done, channels - done);
 }
 
 LIMPID_INLINE void CopyFloats(const float* from, float* to, Index count) {

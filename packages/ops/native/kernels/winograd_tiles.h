@@ -1,5 +1,7 @@
-// Moves 4×4 tiles of an image into and out of Winograd's domain. There, a block of tiles is 36
-// matrices, one for each point of a patch, with a row for each tile and a column for each channel.
+// Moves tiles of an image into and out of Winograd's domain. There, a block of tiles is a matrix
+// for each point of a patch, with a row for each tile and a column for each channel.
+//
+// With a dilation of d, the pixels of a tile and of its patch lie d apart, and d tiles interleave.
 #pragma once
 
 #include "kernels/conv_pass.h"
@@ -8,147 +10,186 @@
 
 namespace limpid::LIMPID_ISA {
 
-inline Index TileCount(const Pass& pass) {
-  return pass.batch * CeilDiv(pass.y.steps, kTileSide) * CeilDiv(pass.x.steps, kTileSide);
-}
-
-inline Cell TileAt(const Pass& pass, Index index) {
-  return Cell(index, CeilDiv(pass.y.steps, kTileSide), CeilDiv(pass.x.steps, kTileSide));
-}
-
-// The distance between the 36 matrices. It is an odd number of cache lines, so that they fall into
+// The distance between the matrices. It is an odd number of cache lines, so that they fall into
 // different sets of the cache, and it leaves room for a last vector that runs over.
 constexpr Index PointStride(Index matrix_size) {
   return RoundUp(matrix_size, 2 * kLineFloats) + kLineFloats;
 }
 
-// A square of pixels that may hang over the edges of its image.
-template <int kSide>
-struct Square {
-  static constexpr int kSize = kSide;
-
-  Square(Index image, Index top, Index left, Index height, Index width, Index channels)
-      : origin(((image * height + top) * width + left) * channels),
-        row_stride(width * channels),
-        channels(channels),
-        first_row(-top),
-        end_row(height - top),
-        first_column(-left),
-        end_column(width - left) {}
-
-  bool IsWhole() const { return Has(0, 0) && Has(kSide - 1, kSide - 1); }
-
-  bool Has(int row, int column) const {
-    return row >= first_row && row < end_row && column >= first_column && column < end_column;
+// Pixels along one axis, `spacing` apart from `first`. Those from `begin` to `end` are in the
+// image.
+struct Comb {
+  LIMPID_INLINE Comb(Index first, Index spacing, Index length)
+      : first(first), spacing(spacing), begin(-first), end(length - first) {
+    if (spacing > 1) {
+      begin = CeilDiv(begin, spacing);
+      end = CeilDiv(end, spacing);
+    }
   }
 
-  Index Offset(Index row, Index column) const {
-    return origin + row * row_stride + column * channels;
-  }
+  bool Has(int i) const { return i >= begin && i < end; }
 
-  Index origin, row_stride, channels, first_row, end_row, first_column, end_column;
+  Index first, spacing, begin, end;
 };
 
-inline Square<kPatchSide> PatchOf(const Pass& pass, const Cell& tile, Index channels) {
-  return {tile.image,
-          pass.y.Source(tile.row * kTileSide, 0),
-          pass.x.Source(tile.column * kTileSide, 0),
-          pass.y.source_size,
-          pass.x.source_size,
-          channels};
-}
+// A grid of pixels that may hang over the edges of its image.
+template <int kRowCount, int kColumnCount>
+struct Box {
+  static constexpr int kRows = kRowCount, kColumns = kColumnCount;
 
-inline Square<kTileSide> PixelsOf(const Pass& pass, const Cell& tile) {
-  return {tile.image,         tile.row * kTileSide, tile.column * kTileSide,
-          pass.y.target_size, pass.x.target_size,   pass.targets};
-}
+  LIMPID_INLINE Box(Index image, Comb rows, Comb columns, Index height, Index width, Index channels)
+      : rows(rows),
+        columns(columns),
+        origin(((image * height + rows.first) * width + columns.first) * channels),
+        row_stride(rows.spacing * width * channels),
+        column_stride(columns.spacing * channels) {}
 
-// Lists the rows of an image under tiles `begin` to `end`, whose squares `square_of` gives.
-template <class SquareOf>
-void ExpectTiles(const Pass& pass, Index begin, Index end, const float* image,
-                 const SquareOf& square_of, Lookahead& lookahead) {
-  while (begin < end) {
-    const Cell tile = TileAt(pass, begin);
-    const Index count = Min(end - begin, tile.columns - tile.column);
-    const auto square = square_of(tile);
-    const Index left = Max(0, square.first_column);
-    const Index right = Min((count - 1) * kTileSide + square.kSize, square.end_column);
+  bool IsWhole() const { return Has(0, 0) && Has(kRows - 1, kColumns - 1); }
+  bool Has(int row, int column) const { return rows.Has(row) && columns.Has(column); }
 
-    for (Index row = Max(0, square.first_row); row < Min(square.kSize, square.end_row); ++row) {
-      lookahead.Add(image + square.Offset(row, left), image + square.Offset(row, right));
-    }
-    begin += count;
+  Index Offset(Index row, Index column) const {
+    return origin + row * row_stride + column * column_stride;
   }
-}
 
-inline void ExpectPatches(const Pass& pass, Parts source, Index begin, Index end,
-                          Lookahead& lookahead) {
-  for (int i = 0; i < source.count; ++i) {
-    const Part& part = source.items[i];
-    const auto square_of = [&](const Cell& tile) { return PatchOf(pass, tile, part.channels); };
-    ExpectTiles(pass, begin, end, part.data, square_of, lookahead);
+  Comb rows, columns;
+  Index origin, row_stride, column_stride;
+};
+
+template <class Y, class X>
+struct Tiling {
+  using Patch = Box<Y::kPatch, X::kPatch>;
+  using Tile = Box<Y::kTile, X::kTile>;
+
+  static Index Count(const Pass& pass) {
+    return pass.batch * CountAlong<Y>(pass.y) * CountAlong<X>(pass.x);
   }
-}
 
-inline void ExpectPixels(const Pass& pass, const float* image, Index begin, Index end,
-                         Lookahead& lookahead) {
-  const auto square_of = [&](const Cell& tile) { return PixelsOf(pass, tile); };
-  ExpectTiles(pass, begin, end, image, square_of, lookahead);
-}
-
-// Transforms up to a vector of channels of one square. Pixels outside the image count as zeros.
-template <class Transform>
-LIMPID_INLINE void EnterDomain(const Square<Transform::kFrom>& square, const float* image,
-                               Index count, float* to, Index point_stride) {
-  const auto write = [=](int row, int column, Vec value) {
-    Store(to + (row * kPatchSide + column) * point_stride, value);
-  };
-
-  if (square.IsWhole() && count >= kLanes) {
-    TransformSquare<Transform>(
-        [&](int row, int column) { return Load(image + square.Offset(row, column)); }, write);
-  } else {
-    TransformSquare<Transform>(
-        [&](int row, int column) {
-          return square.Has(row, column) ? Load(image + square.Offset(row, column), count) : Vec{};
-        },
-        write);
+  static Cell At(const Pass& pass, Index index) {
+    return Cell(index, CountAlong<Y>(pass.y), CountAlong<X>(pass.x));
   }
-}
 
-// Fills `count` rows of `pass.sources` columns in each matrix, from tile `first` on.
-inline void TransformPatches(const Pass& pass, Parts source, Index first, Index count, float* to,
-                             Index point_stride) {
-  Cell tile = TileAt(pass, first);
-  for (Index index = 0; index < count; ++index, tile.Next()) {
+  static LIMPID_INLINE Patch PatchOf(const Pass& pass, const Cell& tile, Index channels) {
+    const AxisPass &y = pass.y, &x = pass.x;
+    return {tile.image,
+            {y.Source(FirstStep<Y>(y, tile.row), 0), y.tap_spacing, y.source_size},
+            {x.Source(FirstStep<X>(x, tile.column), 0), x.tap_spacing, x.source_size},
+            y.source_size,
+            x.source_size,
+            channels};
+  }
+
+  static LIMPID_INLINE Tile PixelsOf(const Pass& pass, const Cell& tile) {
+    const AxisPass &y = pass.y, &x = pass.x;
+    return {tile.image,
+            {FirstStep<Y>(y, tile.row), y.tap_spacing, y.target_size},
+            {FirstStep<X>(x, tile.column), x.tap_spacing, x.target_size},
+            y.target_size,
+            x.target_size,
+            pass.targets};
+  }
+
+  static void ExpectPatches(const Pass& pass, Parts source, Index begin, Index end,
+                            Lookahead& lookahead) {
     for (int i = 0; i < source.count; ++i) {
       const Part& part = source.items[i];
-      const Square<kPatchSide> patch = PatchOf(pass, tile, part.channels);
-      for (Index channel = 0; channel < part.channels; channel += kLanes) {
-        EnterDomain<InputTransform>(patch, part.data + channel, part.channels - channel,
-                                    to + channel, point_stride);
-      }
-      to += part.channels;
+      const auto box_of = [&](const Cell& tile) { return PatchOf(pass, tile, part.channels); };
+      Expect(pass, begin, end, part.data, box_of, lookahead);
     }
   }
-}
 
-// Turns up to a vector of channels of one tile into finished pixels.
-LIMPID_INLINE void LeaveDomain(const float* from, Index point_stride, const Finisher& finish,
-                               const Square<kTileSide>& square, float* image, Index count) {
-  const auto read = [=](int row, int column) {
-    return Load(from + (row * kPatchSide + column) * point_stride);
-  };
-
-  if (square.IsWhole() && count >= kLanes) {
-    TransformSquare<OutputTransform>(read, [&](int row, int column, Vec sum) {
-      Store(image + square.Offset(row, column), finish(sum));
-    });
-  } else {
-    TransformSquare<OutputTransform>(read, [&](int row, int column, Vec sum) {
-      if (square.Has(row, column)) Store(image + square.Offset(row, column), finish(sum), count);
-    });
+  static void ExpectPixels(const Pass& pass, const float* image, Index begin, Index end,
+                           Lookahead& lookahead) {
+    const auto box_of = [&](const Cell& tile) { return PixelsOf(pass, tile); };
+    Expect(pass, begin, end, image, box_of, lookahead);
   }
-}
+
+  // Transforms up to a vector of channels of one box. Pixels outside the image count as zeros.
+  template <template <class> class Transform>
+  static LIMPID_INLINE void EnterDomain(const Box<Transform<Y>::kFrom, Transform<X>::kFrom>& box,
+                                        const float* image, Index count, float* to,
+                                        Index point_stride) {
+    const auto write = [=](int row, int column, Vec value) {
+      Store(to + (row * X::kPatch + column) * point_stride, value);
+    };
+
+    if (box.IsWhole() && count >= kLanes) {
+      TransformBox<Transform, Y, X>(
+          [&](int row, int column) { return Load(image + box.Offset(row, column)); }, write);
+    } else {
+      TransformBox<Transform, Y, X>(
+          [&](int row, int column) {
+            return box.Has(row, column) ? Load(image + box.Offset(row, column), count) : Vec{};
+          },
+          write);
+    }
+  }
+
+  // Fills `count` rows of `pass.sources` columns in each matrix, from tile `first` on.
+  static void TransformPatches(const Pass& pass, Parts source, Index first, Index count, float* to,
+                               Index point_stride) {
+    Cell tile = At(pass, first);
+    for (Index index = 0; index < count; ++index, tile.Next()) {
+      for (int i = 0; i < source.count; ++i) {
+        const Part& part = source.items[i];
+        const Patch patch = PatchOf(pass, tile, part.channels);
+        for (Index channel = 0; channel < part.channels; channel += kLanes) {
+          EnterDomain<InputTransform>(patch, part.data + channel, part.channels - channel,
+                                      to + channel, point_stride);
+        }
+        to += part.channels;
+      }
+    }
+  }
+
+  // Turns up to a vector of channels of one tile into finished pixels.
+  static LIMPID_INLINE void LeaveDomain(const float* from, Index point_stride,
+                                        const Finisher& finish, const Tile& box, float* image,
+                                        Index count) {
+    const auto read = [=](int row, int column) {
+      return Load(from + (row * X::kPatch + column) * point_stride);
+    };
+
+    if (box.IsWhole() && count >= kLanes) {
+      TransformBox<OutputTransform, Y, X>(read, [&](int row, int column, Vec sum) {
+        Store(image + box.Offset(row, column), finish(sum));
+      });
+    } else {
+      TransformBox<OutputTransform, Y, X>(read, [&](int row, int column, Vec sum) {
+        if (box.Has(row, column)) Store(image + box.Offset(row, column), finish(sum), count);
+      });
+    }
+  }
+
+ private:
+  template <class Rule>
+  static Index CountAlong(const AxisPass& axis) {
+    return CeilDiv(axis.steps, Rule::kTile * axis.tap_spacing) * axis.tap_spacing;
+  }
+
+  template <class Rule>
+  static LIMPID_INLINE Index FirstStep(const AxisPass& axis, Index tile) {
+    const Index phase = axis.tap_spacing > 1 ? tile % axis.tap_spacing : 0;
+    return (tile - phase) * Rule::kTile + phase;
+  }
+
+  // Lists the rows of an image under tiles `begin` to `end`, whose boxes `box_of` gives.
+  template <class BoxOf>
+  static void Expect(const Pass& pass, Index begin, Index end, const float* image,
+                     const BoxOf& box_of, Lookahead& lookahead) {
+    while (begin < end) {
+      const Cell tile = At(pass, begin);
+      const Index count = Min(end - begin, tile.columns - tile.column);
+      const auto box = box_of(tile);
+      const Index left = Max(0, box.columns.begin);
+      const Index right =
+          Min((count - 1) / box.columns.spacing * X::kTile + box.kColumns, box.columns.end);
+
+      for (Index row = Max(0, box.rows.begin); row < Min(box.kRows, box.rows.end); ++row) {
+        lookahead.Add(image + box.Offset(row, left), image + box.Offset(row, right));
+      }
+      begin += count;
+    }
+  }
+};
 
 }  // namespace limpid::LIMPID_ISA

@@ -1,9 +1,9 @@
-import { concat, reshape } from '../primitives/layout.js';
-import { matMul } from '../primitives/matmul.js';
-import { axisMap, resampleAxis } from '../primitives/resample.js';
+import { broadcastTo, reshape } from '../primitives/layout.js';
+import { windowDots } from '../primitives/windows.js';
 import { formatShape, isSameShape } from '../shape.js';
 import { type Tensor4D, tidy } from '../tensor.js';
 import { readAxis } from './read-axis.js';
+import { tabulate } from './tabulate.js';
 
 export interface CorrelationOptions {
   /** How many steps to look in each direction. */
@@ -37,31 +37,24 @@ export function correlation(
     );
   }
 
-  const [batch, height, width] = first.shape;
+  const [batch, height, width, channels] = first.shape;
   const [rows, columns] = [height, width].map((length) => Math.ceil(length / stride));
-  const steps = 2 * maxDisplacement + 1;
-  const partnerOf = (position: number, step: number): number =>
-    position * stride + (step - maxDisplacement) * dilationPatch;
-
-  // One matrix product pairs every two pixels of two rows, and only a band of it is kept. That
-  // replaces three passes over both images for each displacement.
-  const band = axisMap(columns * width, columns * steps, (index) => {
-    const column = Math.floor(index / steps);
-    const partner = partnerOf(column, index % steps);
-    return partner >= 0 && partner < width ? [[column * width + partner, 1]] : [];
-  });
+  const thinned = (position: number): number => position * stride;
 
   return tidy(() => {
-    const thinned = (position: number): number => position * stride;
     const pixels = readAxis(readAxis(first, 1, rows, thinned), 2, columns, thinned);
-
-    const bands = Array.from({ length: steps }, (_, step) =>
-      tidy(() => {
-        const partners = readAxis(second, 1, rows, (row) => partnerOf(row, step));
-        const pairs = reshape(matMul(pixels, partners, { transposeB: true }), [batch * rows, -1]);
-        return reshape(resampleAxis(pairs, 1, band), [batch, rows, columns, steps]);
-      }),
+    const centres = tabulate([rows * columns, 2], (index) => {
+      const pixel = Math.floor(index / 2);
+      return thinned(index % 2 === 0 ? Math.floor(pixel / columns) : pixel % columns);
+    });
+    const costs = windowDots(
+      {
+        image: second,
+        vectors: reshape(pixels, [batch, rows * columns, channels]),
+        positions: broadcastTo(centres, [batch, rows * columns, 2]),
+      },
+      { radius: maxDisplacement, spacing: dilationPatch, order: 'yx' },
     );
-    return concat(bands);
+    return reshape(costs, [batch, rows, columns, costs.shape[2]]);
   });
 }

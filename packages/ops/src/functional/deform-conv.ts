@@ -1,11 +1,10 @@
-import { add, mul } from '../primitives/arithmetic.js';
+import { add } from '../primitives/arithmetic.js';
 import { type ConvGeometry, convGeometry, type ConvOptions } from '../primitives/conv-geometry.js';
 import { conv2d } from '../primitives/convolution.js';
-import { permute, reshape } from '../primitives/layout.js';
+import { broadcastTo, permute, reshape } from '../primitives/layout.js';
+import { windowSum } from '../primitives/windows.js';
 import { formatShape, isSameShape, type Shape } from '../shape.js';
-import { type Tensor, type Tensor4D, tidy } from '../tensor.js';
-import { split } from './rearrange.js';
-import { sampleBilinear } from './sample-pixels.js';
+import { scalar, type Tensor, type Tensor4D, tidy } from '../tensor.js';
 import { tabulate } from './tabulate.js';
 import { tapPosition } from './unfold.js';
 
@@ -29,7 +28,7 @@ export function deformConv2d(
 ): Tensor4D {
   const geometry = convGeometry(x.shape, weight.shape, options);
   const [batch, height, width] = geometry.output;
-  const [outputs, inputs, kernelHeight, kernelWidth] = geometry.weight;
+  const [outputs, , kernelHeight, kernelWidth] = geometry.weight;
   const taps = kernelHeight * kernelWidth;
 
   if (x.shape[3] % deformGroups !== 0) {
@@ -38,44 +37,54 @@ export function deformConv2d(
   checkShape('offset', offset, [batch, height, width, 2 * deformGroups * taps]);
   checkShape('mask', mask, [batch, height, width, deformGroups * taps]);
 
-  // The taps of each output pixel are laid side by side, as an image `taps` times as wide.
-  const byTap = (field: Tensor): Tensor4D => {
-    const swapped = permute(reshape(field, [-1, deformGroups, taps]), [0, 2, 1]);
-    return reshape(swapped, [batch, height, width * taps, deformGroups]);
-  };
+  const points = height * width * deformGroups * taps;
+  const channels = x.shape[3] / deformGroups;
 
   return tidy(() => {
-    const [rows, columns] = tidy(() =>
-      split(reshape(offset, [-1, 2]), 2).map((shift, axis) =>
-        add(byTap(shift), undeformedTaps(geometry, axis)),
-      ),
+    // In the order of the offsets, the samples of each pixel are [deformGroups, taps, channels].
+    const samples = tidy(() => {
+      const byGroup = reshape(offset, [batch, height, width, deformGroups, 2 * taps]);
+      const positions = reshape(add(byGroup, undeformedTaps(geometry)), [batch, points, 2]);
+      const weights = mask
+        ? reshape(mask, [batch, points, 1])
+        : broadcastTo(scalar(1), [batch, points, 1]);
+      return windowSum(
+        { image: x, weights, positions },
+        { order: 'yx', groups: deformGroups, pointsPerTurn: taps },
+      );
+    });
+
+    // The weight is [deformGroups, channels, taps], and far smaller, so it is the one to reorder.
+    // Only where the convolution's groups cut through that order must the samples give way.
+    const [pixels, kernel] =
+      deformGroups % geometry.groups === 0
+        ? [samples, swapLastAxes(weight, channels, taps)]
+        : [swapLastAxes(samples, taps, channels), weight];
+    return conv2d(
+      reshape(pixels, [batch, height, width, x.shape[3] * taps]),
+      reshape(kernel, [outputs, -1, 1, 1]),
+      { groups: geometry.groups, bias },
     );
-    const samples = sampleBilinear(x, rows, columns);
-    const scaled = mask ? scaleGroups(samples, byTap(mask)) : samples;
-
-    const flatKernel = reshape(weight, [outputs, inputs, 1, taps]);
-    return conv2d(scaled, flatKernel, { stride: [1, taps], groups: geometry.groups, bias });
   });
 }
 
-/** The row (axis 0) or column (axis 1) that each tap of each output pixel reads with no offset. */
-function undeformedTaps(geometry: ConvGeometry, axis: number): Tensor {
-  const [, height, width] = geometry.output;
+/** [height, width, 1, 2 · taps]: the row and column that each tap reads with no offset. */
+function undeformedTaps(geometry: ConvGeometry): Tensor {
   const [, , kernelHeight, kernelWidth] = geometry.weight;
-  const taps = kernelHeight * kernelWidth;
+  const depth = 2 * kernelHeight * kernelWidth;
 
-  return tabulate([height, width * taps, 1], (index) => {
-    const pixel = Math.floor(index / taps);
-    const tap = index % taps;
-    return axis === 0
-      ? tapPosition(geometry, 0, Math.floor(pixel / width), Math.floor(tap / kernelWidth))
-      : tapPosition(geometry, 1, pixel % width, tap % kernelWidth);
-  });
+  const [rows, columns] = [0, 1].map((axis) =>
+    tabulate([1, 1, 1, depth].with(axis, geometry.output[axis + 1]), (index) => {
+      const tap = Math.floor((index % depth) / 2);
+      const entry = axis === 0 ? Math.floor(tap / kernelWidth) : tap % kernelWidth;
+      return index % 2 === axis ? tapPosition(geometry, axis, Math.floor(index / depth), entry) : 0;
+    }),
+  );
+  return add(rows, columns);
 }
 
-function scaleGroups(samples: Tensor4D, factors: Tensor4D): Tensor4D {
-  const scaled = mul(reshape(samples, [factors.size, -1]), reshape(factors, [-1, 1]));
-  return reshape(scaled, samples.shape);
+function swapLastAxes(x: Tensor, rows: number, columns: number): Tensor {
+  return permute(reshape(x, [-1, rows, columns]), [0, 2, 1]);
 }
 
 function checkShape(name: string, field: Tensor | undefined, expected: Shape): void {

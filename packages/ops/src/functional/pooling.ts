@@ -1,8 +1,8 @@
-/** PyTorch's pools on NHWC input. A window is a rectangle, so each axis is pooled by itself. */
-import { axisMap, indexSelect, type Tap } from '../primitives/resample.js';
-import { firstMaximum } from '../primitives/selection.js';
-import { type Pair, toPair } from '../shape.js';
-import { type Tensor4D, tidy } from '../tensor.js';
+/** PyTorch's pools on NHWC input. A window is a rectangle, so each axis has cells of its own. */
+import { largestOfCells } from '../primitives/max-pool.js';
+import { axisMap, type Tap } from '../primitives/resample.js';
+import { formatShape, type Pair, toPair } from '../shape.js';
+import type { Tensor4D } from '../tensor.js';
 import { resampleImage } from './resample-image.js';
 
 export interface PoolOptions {
@@ -105,26 +105,14 @@ function average(x: Tensor4D, cellsByAxis: Cell[][]): Tensor4D {
   return resampleImage(x, rows, columns);
 }
 
-// Columns go first, so that a tie is won by the earlier row before the earlier column.
-function largest(x: Tensor4D, [rows, columns]: Cell[][]): Tensor4D {
-  return tidy(() => largestAlong(largestAlong(x, 2, columns), 1, rows));
-}
-
-function largestAlong(x: Tensor4D, axis: number, cells: readonly Cell[]): Tensor4D {
-  // A short cell repeats its last pixel, which cannot win twice.
-  const candidates = (offset: number): Tensor4D =>
-    indexSelect(
-      x,
-      axis,
-      cells.map(({ start, end }) => Math.min(start + offset, end - 1)),
-    );
-  const longest = cells.reduce((most, { start, end }) => Math.max(most, end - start), 0);
-
-  let best = candidates(0);
-  for (let offset = 1; offset < longest; offset++) {
-    const earlier = best;
-    best = tidy(() => firstMaximum(earlier, candidates(offset)));
-    earlier.dispose();
+function largest(x: Tensor4D, cellsByAxis: Cell[][]): Tensor4D {
+  if (x.rank !== 4) {
+    throw new RangeError(`cannot pool ${formatShape(x.shape)}: it needs the four axes of NHWC`);
   }
-  return best;
+  const [rows, columns] = cellsByAxis.map((cells, axis) => ({
+    length: x.shape[axis + 1],
+    starts: Int32Array.from(cells, ({ start }) => start),
+    ends: Int32Array.from(cells, ({ end }) => end),
+  }));
+  return largestOfCells(x, rows, columns);
 }

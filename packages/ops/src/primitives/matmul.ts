@@ -51,7 +51,7 @@ export function matMul<T extends Tensor>(
       b.rank === 2 && !transposeA
         ? multiply(reshape(a, [1, sizeOf(batch) * rows, depth]), false, stacked(b, []), transposeB)
         : multiply(stacked(a, batch), transposeA, stacked(b, batch), transposeB);
-    return reshape(product, [...batch, rows, columns]) as Tensor as T;
+    return reshape<Shape>(product, [...batch, rows, columns]) as T;
   });
 }
 

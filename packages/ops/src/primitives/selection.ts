@@ -35,12 +35,6 @@ export const maximum: BinaryOperation = elementwise('maximum', tf.maximum, ([a, 
   pullback([a, b], (g, a, b) => mul(g, shareOfLarger(b, a))),
 ]);
 
-/** The kernel of {@link maximum}, with the whole gradient of a tie going to the first operand. */
-export const firstMaximum: BinaryOperation = elementwise('maximum', tf.maximum, ([a], y) => [
-  pullback([a, y], (g, a, y) => where(equal(a, y), g, 0)),
-  pullback([a, y], (g, a, y) => where(equal(a, y), 0, g)),
-]);
-
 export const minimum: BinaryOperation = elementwise('minimum', tf.minimum, ([a, b]) => [
   pullback([a, b], (g, a, b) => mul(g, shareOfLarger(b, a))),
   pullback([a, b], (g, a, b) => mul(g, shareOfLarger(a, b))),

@@ -79,12 +79,12 @@ describe.each(BACKENDS)('on %s', (backend) => {
       expectClose(ops.flowWarp(image([[1, 2, 3, 4]]), flow, { mode: 'nearest' }), [1, 3, 3, 0]);
     });
 
-    it('makes a deformable convolution without offsets a plain one', () => {
+    it.each([1, 2, 4])('makes a plain convolution of one with %i groups of no offsets', (count) => {
       const [x, weight] = [noise([2, 5, 6, 4]), noise([6, 2, 2, 3], 1)];
       const options = { stride: [2, 1], padding: [1, 2], dilation: [1, 2], groups: 2 } as const;
       const plain = ops.conv2d(x, weight, options);
-      const offset = ops.zeros(plain.shape.with(3, 2 * 4 * 6)) as ops.Tensor4D;
-      expectClose(ops.deformConv2d(x, offset, weight, { ...options, deformGroups: 4 }), plain);
+      const offset = ops.zeros(plain.shape.with(3, 2 * count * 6)) as ops.Tensor4D;
+      expectClose(ops.deformConv2d(x, offset, weight, { ...options, deformGroups: count }), plain);
     });
   });
 
@@ -161,6 +161,10 @@ describe.each(BACKENDS)('on %s', (backend) => {
     ['the same size', (x) => ops.flowWarp(x, ops.zeros([1, 1, 1, 2]))],
     ['the offset must be [1, 2, 2, 2]', (x) => ops.deformConv2d(x, x, ops.ones([1, 3, 1, 1]))],
     ['one NHWC shape', (x) => ops.correlation(x, image([[1]]), { maxDisplacement: 1 })],
+    ['positions must be [batch, height, width, 2]', (x) => ops.lookUpWindows(x, x, 1)],
+    ['a volume of [4, height, width, 1]', (x) => ops.lookUpWindows(x, ops.zeros([1, 2, 2, 2]), 1)],
+    ['not negative, not -1', (x) => ops.correlateWindows(x, x, ops.zeros([1, 2, 2, 2]), -1)],
+    ['a position for each pixel', (x) => ops.correlateWindows(x, x, ops.zeros([1, 1, 2, 2]), 1)],
     ['does not fit in [2, 2]', (x) => ops.upfirdn2d(x, [1, 2, 1])],
     ['a norm over [1]', (x) => ops.batchNorm(x, { weight: ops.ones([1]) })],
     ['more than one value', () => ops.instanceNorm(image([[1]]))],

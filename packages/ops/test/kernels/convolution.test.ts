@@ -76,6 +76,7 @@ const plain3 = {
   stride: fc.constant([1, 1]),
   dilation: fc.constant([1, 1]),
 };
+const wide = { stride: plain3.stride, inputs: between(8, 19), outputs: between(6, 21) };
 
 const FAMILIES = [
   [
@@ -95,6 +96,19 @@ const FAMILIES = [
     'deep 3×3',
     { ...plain3, inputs: between(257, 300), outputs: between(1, 9), slack: pair(6, 7) },
     2,
+  ],
+  ['winograd', 'dilated 3×3', { ...wide, ...plain3, dilation: pair(1, 4), slack: pair(12, 20) }, 6],
+  [
+    'winograd',
+    '1×5 and 5×1',
+    { ...wide, kernel: fc.constantFrom([1, 5], [5, 1]), dilation: pair(1, 2), slack: pair(8, 17) },
+    10,
+  ],
+  [
+    'winograd',
+    '7×7',
+    { ...wide, kernel: fc.constant([7, 7]), dilation: pair(1, 2), slack: pair(3, 6) },
+    4,
   ],
   ['gemm', 'any kernel', { inputs: between(1, 7), outputs: between(1, 70) }, 50],
   [

@@ -3,7 +3,15 @@ import { expect, test } from 'vitest';
 
 import * as ops from '../../src/index.js';
 import { windowDots, windowSum } from '../../src/primitives/windows.js';
-import { between, expectValues, forAll, onEveryTarget } from './targets.js';
+import {
+  between,
+  expectValues,
+  forAll,
+  onEveryTarget,
+  randomTensors,
+  reader,
+  tabulate,
+} from './targets.js';
 
 const ROLES = ['image', 'vectors', 'weights', 'positions'];
 
@@ -99,8 +107,8 @@ onEveryTarget((target) => {
   });
 
   test.each([
-    { radius: 0, points: 3000, channels: 8, groups: 4 },
-    { radius: 3, points: 700, channels: 100, groups: 1 },
+    { radius: 0, points: 2500, channels: 8, groups: 4 },
+    { radius: 3, points: 120, channels: 40, groups: 1 },
   ])('$points windows of radius $radius survive being divided into tasks', (given) => {
     const options = { ...given, spacing: 1, order: 'yx', pointsPerTurn: 9 };
     const sizes = fc.constant({ ...given, batch: 1, height: 20, width: 17, options });
@@ -123,6 +131,46 @@ onEveryTarget((target) => {
     for (const gradient of derivatives(operands, { radius })) {
       expectValues(gradient, new Array(gradient.size).fill(0));
     }
+  });
+
+  test('a patch too large to gather at once gives the same dots and gradients', () => {
+    // Each window lies inside an image of ones, so every product is known.
+    const [points, channels] = [700, 64];
+    const operands = {
+      image: ops.ones([1, 10, 10, channels]),
+      vectors: ops.ones([1, points, channels]),
+      weights: ops.ones([1, points, 81]),
+      positions: ops.full([1, points, 2], 4.5),
+    };
+    const [image, vectors, weights] = derivatives(operands, { radius: 4 });
+    expectValues(ops.mean(image), [(points * 81) / 100], 1e-5);
+    expectValues(vectors, new Array(vectors.size).fill(81));
+    expectValues(weights, new Array(weights.size).fill(channels));
+  });
+
+  test('correlation matches its definition at any stride and dilation', () => {
+    const shapes = fc.tuple(between(1, 2), between(1, 7), between(1, 9), between(1, 19));
+    const cases = fc.tuple(shapes, between(0, 3), between(1, 3), between(1, 3));
+    const check = ([shape, maxDisplacement, dilationPatch, stride], random) => {
+      const [first, second] = [random(shape), random(shape)];
+      const [own, other] = [reader(first), reader(second)];
+      const [batch, height, width, channels] = shape;
+      const side = 2 * maxDisplacement + 1;
+      const outputs = [batch, Math.ceil(height / stride), Math.ceil(width / stride), side, side];
+
+      const expected = tabulate(outputs, ([image, row, column, down, across]) => {
+        const y = row * stride + (down - maxDisplacement) * dilationPatch;
+        const x = column * stride + (across - maxDisplacement) * dilationPatch;
+        const products = tabulate(
+          [y >= 0 && y < height && x >= 0 && x < width ? channels : 0],
+          ([i]) => own([image, row * stride, column * stride, i]) * other([image, y, x, i]),
+        );
+        return products.reduce((a, b) => a + b, 0);
+      });
+      const options = { maxDisplacement, dilationPatch, stride };
+      expectValues(ops.correlation(first, second, options), expected, 1e-5);
+    };
+    forAll(cases, check, 10);
   });
 
   test('a lookup has x as its slow index, and zeros outside', () => {
@@ -150,4 +198,16 @@ onEveryTarget((target) => {
     };
     forAll(cases, check, 8);
   });
+});
+
+test('gradients repeat bit for bit with any number of threads', async () => {
+  const options = { radius: 1, groups: 1 };
+  const sizes = { batch: 1, height: 30, width: 30, channels: 16, points: 900, options };
+  const results = [];
+  for (const threads of [1, 3]) {
+    await ops.useBackend('native', { threads });
+    const gradients = derivatives(windowOperands(sizes, randomTensors(1)), options);
+    results.push(gradients.map((gradient) => gradient.dataSync()));
+  }
+  expect(results[1]).toEqual(results[0]);
 });

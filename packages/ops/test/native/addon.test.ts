@@ -12,6 +12,27 @@ const packed = floats(addon.planConv(geometry, 'forward').packedSize);
 const map = axisMap(4, 1, () => [[3, 1]]);
 const product = { batch: 1, rows: 2, columns: 2, depth: 3, transposeA: false, transposeB: false };
 
+const windows = {
+  ...{ batch: 1, height: 2, width: 3, groups: 2, channels: 2, points: 2, pointsPerTurn: 1 },
+  ...{ radius: 1, spacing: 1, order: 'xy' },
+};
+const [image, vectors, weights, positions] = [24, 4, 18, 4].map(floats);
+const cells = (start, end) => ({
+  length: 2,
+  starts: Int32Array.of(start),
+  ends: Int32Array.of(end),
+});
+const pool = { batch: 1, rows: cells(0, 2), columns: cells(0, 2), channels: 1 };
+const dotsWith = (changes) => () =>
+  addon.windowDots({ ...windows, ...changes }, [image, vectors, positions], weights);
+const poolWith = (changes) => () =>
+  addon.takeLargest({ ...pool, ...changes }, floats(4), floats(4), floats(1));
+
+test('the addon takes the windows and cells that the refused ones are made from', () => {
+  expect(dotsWith({})).not.toThrow();
+  expect(poolWith({})).not.toThrow();
+});
+
 test.each([
   ['a short input', () => addon.convolve(geometry, 'forward', [floats(16)], packed, floats(12))],
   ['a short output', () => addon.convolve(geometry, 'forward', [floats(32)], packed, floats(11))],
@@ -32,6 +53,17 @@ test.each([
   ['a map past its axis', () => addon.resample([1, 3, 1], map, floats(3), floats(1))],
   ['a short matrix', () => addon.matMul(product, floats(6), floats(5), floats(4))],
   ['too few positions', () => addon.takeRows([1, 2, 1], 3, floats(2), floats(2), floats(3))],
+  ['an image too small for its groups', dotsWith({ groups: 3 })],
+  ['a window wider than its output', dotsWith({ radius: 2 })],
+  ['a negative spacing', dotsWith({ spacing: -1 })],
+  ['a turn of no points', dotsWith({ pointsPerTurn: 0 })],
+  ['an unknown order', dotsWith({ order: 'zx' })],
+  ['short positions', () => addon.windowSum(windows, [image, weights, floats(3)], vectors)],
+  ['a short image', () => addon.windowSpread(windows, [vectors, weights, positions], floats(23))],
+  ['a missing input', () => addon.windowSlopes(windows, [image, vectors, positions], floats(4))],
+  ['a cell past its axis', poolWith({ rows: cells(1, 3) })],
+  ['an empty cell', poolWith({ columns: cells(1, 1) })],
+  ['a short guide', () => addon.addToLargest(pool, floats(3), floats(1), floats(4))],
   ["another's buffer", () => addon.release(new ArrayBuffer(8))],
 ])('the addon refuses %s', (_, call) => {
   expect(call).toThrow(RangeError);

@@ -5,7 +5,9 @@ import { fileURLToPath } from 'node:url';
 import type { AttentionShape } from '../../primitives/attention.js';
 import type { ConvGeometry } from '../../primitives/conv-geometry.js';
 import type { Transposes } from '../../primitives/matmul.js';
+import type { PoolGeometry } from '../../primitives/max-pool.js';
 import type { AxisMap } from '../../primitives/resample.js';
+import type { WindowGeometry } from '../../primitives/window-geometry.js';
 import type { Shape } from '../../shape.js';
 import { BackendError } from '../backend-error.js';
 
@@ -57,6 +59,14 @@ export interface Addon {
     output: Floats,
   ): void;
   attention(shape: AttentionShape, qkv: Floats, bias: Floats, masks: Floats, output: Floats): void;
+
+  /** Each of these four takes the inputs of its primitive, in their order. */
+  windowSpread(geometry: WindowGeometry, inputs: Floats[], image: Floats): void;
+  windowSum(geometry: WindowGeometry, inputs: Floats[], vectors: Floats): void;
+  windowDots(geometry: WindowGeometry, inputs: Floats[], dots: Floats): void;
+  windowSlopes(geometry: WindowGeometry, inputs: Floats[], slopes: Floats): void;
+  takeLargest(geometry: PoolGeometry, guide: Floats, input: Floats, output: Floats): void;
+  addToLargest(geometry: PoolGeometry, guide: Floats, input: Floats, output: Floats): void;
 
   planConv(geometry: ConvGeometry, direction: Direction): { algorithm: string; packedSize: number };
   packWeights(geometry: ConvGeometry, direction: Direction, weights: Floats, packed: Floats): void;

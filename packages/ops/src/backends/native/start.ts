@@ -6,6 +6,7 @@ import { usableCores } from '../usable-cores.js';
 import { type Addon, loadAddon } from './addon.js';
 import { axisKernels, elementwiseKernels, layoutKernels } from './array-kernels.js';
 import { convKernels } from './conv-kernels.js';
+import { imageKernels } from './image-kernels.js';
 import { NativeStorage } from './storage.js';
 
 const NAME = 'native';
@@ -32,6 +33,7 @@ export async function start(options: BackendOptions): Promise<Backend> {
     ...elementwiseKernels(addon, storage),
     ...layoutKernels(addon, storage),
     ...axisKernels(addon, storage),
+    ...imageKernels(addon, storage),
     ...convKernels(addon, storage, instructionSet),
   };
   return {
