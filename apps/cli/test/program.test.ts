@@ -9,6 +9,7 @@ import { scratchFolder } from '#test-support/scratch-folder';
 
 const COMMANDS = [
   'upscale',
+  'flow',
   'train',
   'test',
   'config',

@@ -89,8 +89,16 @@ function loadWeights(
 ): Map<string, Tensor> {
   const unfilled = new Map(module?.train(recorded.training).stateDict());
   const loaded = new Map<string, Tensor>();
+  // A weight that upstream has under two names may have only one here.
+  const twins = new Map(
+    recorded.weights.map((entry) => [entry[0], entry[2] === 'same' && entry[3]]),
+  );
 
   for (const [key, { data, shape }] of weightsOf(recorded)) {
+    const twin = twins.get(key);
+    if (twin && keyOf(twin) === keyOf(key)) {
+      continue;
+    }
     const target = unfilled.get(keyOf(key));
     if (target === undefined || !isSameShape(target.shape, shape)) {
       throw new Error(`the module has no ${keyOf(key)} of shape [${shape.join(', ')}]`);

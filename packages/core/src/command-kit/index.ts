@@ -1,5 +1,6 @@
 export { Command, InvalidArgumentError, Option } from 'commander';
 
+export { loadWithProgress } from './download-progress.js';
 export {
   type BackendFlags,
   type JsonFlag,

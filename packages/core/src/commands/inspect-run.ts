@@ -93,8 +93,8 @@ function networkRows(network: NetworkFacts): string[][] {
     ...(network.prefix ? [['found under', network.prefix.slice(0, -1)]] : []),
     ['options', settings.join(', ')],
     ['task', `${task}, scale ${scale}, ${inputChannels} channels in and ${outputChannels} out`],
-    ['input sides', sizeMultiple === 1 ? 'any' : `padded to a multiple of ${sizeMultiple}`],
-    ['tiles', `${tiling.size} pixels, with ${tiling.overlap} of context`],
+    ['input sides', sizeMultiple === 1 ? 'any' : `brought up to a multiple of ${sizeMultiple}`],
+    ['tiles', tiling.size ? `${tiling.size} pixels, with ${tiling.overlap} of context` : 'none'],
   ];
 }
 

@@ -21,9 +21,12 @@ export interface BatchOptions {
   format?: ImageFormat;
 }
 
-export interface Job {
+export interface FileJob {
   readonly input: string;
   readonly output: string;
+}
+
+export interface Job extends FileJob {
   readonly format: ImageFormat;
 }
 
@@ -33,8 +36,8 @@ export interface Failure {
   readonly error: string;
 }
 
-export interface BatchPlan {
-  readonly jobs: readonly Job[];
+export interface BatchPlan<Work extends FileJob = Job> {
+  readonly jobs: readonly Work[];
   /** Files that are not images, or are the output of another input. */
   readonly ignored: readonly string[];
   readonly failed: readonly Failure[];

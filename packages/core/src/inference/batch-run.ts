@@ -2,12 +2,12 @@ import { existsSync } from 'node:fs';
 
 import { LimpidError } from '@limpid/fileio/base';
 
-import type { BatchPlan, Failure, Job } from './batch-plan.js';
+import type { BatchPlan, Failure, FileJob, Job } from './batch-plan.js';
 
-export interface BatchReport<Result> {
-  readonly written: (Job & Result)[];
+export interface BatchReport<Result, Work extends FileJob = Job> {
+  readonly written: (Work & Result)[];
   /** Jobs whose output was there already. */
-  readonly skipped: Job[];
+  readonly skipped: Work[];
   readonly failed: Failure[];
   readonly ignored: readonly string[];
 }
@@ -16,13 +16,13 @@ export interface BatchReport<Result> {
  * Does each job whose output is missing, so that a stopped batch can be run again. A bad file is
  * reported and the rest go on, unless it is the only file that the user named.
  */
-export async function runBatch<Result extends object>(
-  plan: BatchPlan,
+export async function runBatch<Result extends object, Work extends FileJob = Job>(
+  plan: BatchPlan<Work>,
   { overwrite = false, signal }: { overwrite?: boolean; signal?: AbortSignal },
-  work: (job: Job, index: number, count: number) => Promise<Result>,
-): Promise<BatchReport<Result>> {
-  const pending: Job[] = [];
-  const skipped: Job[] = [];
+  work: (job: Work, index: number, count: number) => Promise<Result>,
+): Promise<BatchReport<Result, Work>> {
+  const pending: Work[] = [];
+  const skipped: Work[] = [];
   for (const job of plan.jobs) {
     (overwrite || !existsSync(job.output) ? pending : skipped).push(job);
   }
@@ -30,7 +30,7 @@ export async function runBatch<Result extends object>(
     throw new LimpidError(`${skipped[0].output} exists. Pass --overwrite to replace it.`);
   }
 
-  const written: (Job & Result)[] = [];
+  const written: (Work & Result)[] = [];
   const failed = [...plan.failed];
   for (const [index, job] of pending.entries()) {
     signal?.throwIfAborted();

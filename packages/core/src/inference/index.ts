@@ -1,4 +1,5 @@
 export { bleedColours } from './alpha.js';
+export { expandInput } from './batch-inputs.js';
 export {
   type BatchOptions,
   type BatchPlan,
@@ -6,7 +7,9 @@ export {
   type Job,
   planBatch,
 } from './batch-plan.js';
+export { printBatchReport } from './batch-report.js';
 export { type BatchReport, runBatch } from './batch-run.js';
 export { ImageModel, type Progress, type RunOptions } from './image-model.js';
+export { explainOtherTask } from './other-task.js';
 export { greyOf } from './patch.js';
 export { lanczos, LANCZOS_LOBES } from './resampling.js';

@@ -118,6 +118,11 @@ function adviceFor(key: string, known: readonly string[]): string {
 
 /** Takes the first branch that fits, or else the first that has the value's outline. */
 function respellUnion(schema: z.ZodUnion, value: unknown, place: ConfigPlace): unknown {
+  const named = namedBranch(schema, value);
+  if (named) {
+    return respell(named, value, place);
+  }
+
   const nearMisses: unknown[] = [];
   const refusals: ConfigError[] = [];
 
@@ -143,6 +148,15 @@ function respellUnion(schema: z.ZodUnion, value: unknown, place: ConfigPlace): u
     throw refusals[0];
   }
   return nearMisses[0] ?? value;
+}
+
+/** The branch that a value names, whose errors are then the only ones that matter. */
+function namedBranch(schema: z.ZodUnion, value: unknown): Schema | undefined {
+  if (!(schema instanceof z.ZodDiscriminatedUnion) || !isRecord(value)) {
+    return undefined;
+  }
+  const key = schema.def.discriminator;
+  return schema.options.find((branch) => branch._zod.propValues?.[key]?.has(value[key] as string));
 }
 
 function configKeysOf(name: string, field: Schema): string[] {

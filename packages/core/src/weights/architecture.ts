@@ -11,7 +11,7 @@ export interface Descriptor {
   readonly outputChannels: number;
   /** The input's sides must be multiples of this. */
   readonly sizeMultiple: number;
-  /** In input pixels: a good side for a tile, and the context it needs on each side. */
+  /** In input pixels: a good side for a tile, or 0 for none, and its context on each side. */
   readonly tiling: { readonly size: number; readonly overlap: number };
 }
 
@@ -31,7 +31,10 @@ export interface Architecture<Network extends AnyModule = Module> {
   readonly name: string;
   /** What other projects call it. */
   readonly aliases?: readonly string[];
-  /** Keys that every member has, and that together no other architecture has. */
+  /**
+   * Keys that every member has, and that together no other architecture has. A `*` stands for any
+   * one part of a key. Where a state dict fits several architectures, the first listed takes it.
+   */
   readonly signature: readonly string[];
   /** Other spellings of its keys, tried in turn. */
   readonly keyMaps?: readonly KeyMap[];

@@ -1,8 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
+
 import { LimpidError, listSome } from '@limpid/fileio/base';
+import type { StoredTensor } from '@limpid/fileio/checkpoint';
 
 import type { AnyModule } from '../nn/index.js';
-import type { ComponentConfig } from '../registry/index.js';
-import type { Architecture, Measurement } from './architecture.js';
+import { type ComponentConfig, isRecord } from '../registry/index.js';
+import type { Architecture, KeyMap, Measurement } from './architecture.js';
 import type { StoredState } from './normalise.js';
 import { Shapes } from './shapes.js';
 
@@ -44,16 +47,26 @@ export function recognise<Network extends AnyModule>(
 
   const { architecture, tensors } = nearest;
   const measurement = measure(nearest, source, stated);
-  for (const [key, value] of Object.entries(measurement.config)) {
-    const [said, found] = [JSON.stringify(stated?.[key] ?? value), JSON.stringify(value)];
-    if (key !== 'type' && said !== found) {
-      throw new LimpidError(
-        `${source}: its config says ${key}: ${said}, but its weights have ${found}. ` +
-          'Correct it with "limpid convert --config".',
-      );
-    }
-  }
+  checkAgreement({ ...stated, type: undefined }, measurement.config, source);
   return { ...measurement, architecture, tensors };
+}
+
+/** A section may say less than the weights show, but nothing else. */
+function checkAgreement(stated: unknown, measured: unknown, source: string, path = ''): void {
+  if (isRecord(stated) && isRecord(measured)) {
+    for (const [key, value] of Object.entries(measured)) {
+      checkAgreement(stated[key] ?? value, value, source, path ? `${path}.${key}` : key);
+    }
+    return;
+  }
+
+  const [said, found] = [JSON.stringify(stated), JSON.stringify(measured)];
+  if (said !== found) {
+    throw new LimpidError(
+      `${source}: its config says ${path}: ${said}, but its weights have ${found}. ` +
+        'Correct it with "limpid convert --config".',
+    );
+  }
 }
 
 function measure<Network extends AnyModule>(
@@ -74,14 +87,34 @@ function spellingsOf<Network extends AnyModule>(
   architecture: Architecture<Network>,
 ): Candidate<Network>[] {
   const respelt = (architecture.keyMaps ?? [])
-    .map((keyMap) => new Map(Array.from(state, ([key, tensor]) => [keyMap(key), tensor])))
-    // A map that merges two keys would lose a weight.
-    .filter(({ size }) => size === state.size);
+    .map((keyMap) => respell(state, keyMap))
+    .filter((tensors) => tensors !== undefined);
 
   return [state, ...respelt].map((tensors) => {
-    const lacking = architecture.signature.filter((key) => !tensors.has(key));
+    const lacking = architecture.signature.filter((key) => !hasKeyLike(key, tensors));
     return { architecture, tensors, lacking };
   });
+}
+
+/** Nothing where the map would lose a weight. It may merge only two names for the same values. */
+function respell(state: StoredState, keyMap: KeyMap): StoredState | undefined {
+  const respelt = new Map<string, StoredTensor>();
+  for (const [key, tensor] of state) {
+    const rival = respelt.get(keyMap(key));
+    if (rival && !isDeepStrictEqual(rival, tensor)) {
+      return undefined;
+    }
+    respelt.set(keyMap(key), tensor);
+  }
+  return respelt;
+}
+
+function hasKeyLike(pattern: string, tensors: StoredState): boolean {
+  if (!pattern.includes('*')) {
+    return tensors.has(pattern);
+  }
+  const matcher = new RegExp(`^${pattern.replaceAll('.', '\\.').replaceAll('*', '[^.]+')}$`);
+  return [...tensors.keys()].some((key) => matcher.test(key));
 }
 
 function shareLacking({ architecture, lacking }: Candidate<AnyModule>): number {

@@ -92,6 +92,15 @@ describe('finds the weights', () => {
     expect(await loaded(file({ 'layer.weight': weight, 'layer.bias': bias }))).toEqual([2, 2]);
   });
 
+  test('under two names, unless their values differ', async () => {
+    const { 'conv.weight': weight, 'conv.bias': bias } = state('');
+    const twice = (value) =>
+      file({ 'layer.weight': weight, 'layer.bias': bias, 'conv.bias': filled([1], value) });
+
+    expect(await loaded(twice(2))).toEqual([2, 2]);
+    await expect(loaded(twice(3))).rejects.toThrow('not known');
+  });
+
   test('in float16 and bfloat16', async () => {
     const source = file({
       'conv.weight': { dtype: 'float16', shape: [1, 1, 1, 1], data: Uint16Array.of(0x3e00) },
@@ -104,6 +113,24 @@ describe('finds the weights', () => {
     const trainer = Object.assign(new Gain(), { generator: new Gain() });
     await loadWeights(trainer, file({ ...state('params.', 1), ...state('params.generator.', 2) }));
     expect(await valuesOf(trainer)).toEqual([1, 1, 2, 2]);
+  });
+});
+
+describe('recognition', () => {
+  test('lets a * in a signature stand for one part of a key', async () => {
+    const load = (pattern) => loadNetwork(file(state('')), [{ ...gain, signature: [pattern] }]);
+    await expect(load('*.weight')).resolves.toMatchObject({ config: { type: 'Gain' } });
+    await expect(load('*')).rejects.toThrow('not known');
+  });
+
+  test('lets a stated section say less than the weights show, but nothing else', async () => {
+    const config = { type: 'Gain', body: { channels: 1, depth: 1 } };
+    const nested = { ...gain, measure: (shapes) => ({ ...gain.measure(shapes), config }) };
+    const load = (body) =>
+      loadNetwork(file(state(''), weightsMetadata({ type: 'Gain', body })), [nested]);
+
+    await expect(load({ depth: 1 })).resolves.toMatchObject({ config });
+    await expect(load({ depth: 2 })).rejects.toThrow('says body.depth: 2, but its weights have 1');
   });
 });
 

@@ -1,3 +1,4 @@
+import type { Progress } from '@limpid/core/inference';
 import { Module } from '@limpid/core/nn';
 import type { Tensor4D } from '@limpid/ops';
 
@@ -13,9 +14,14 @@ export interface InputConvention {
   readonly smallestSide: number;
 }
 
+/** Far beyond where any iterative network has converged. */
+export const MOST_ITERATIONS = 1000;
+
 export interface EstimateOptions {
   /** The number of refinements, for a network whose `isIterative` is true. */
   readonly iters?: number | undefined;
+  /** Leaves out backward flow and occlusion, which are most of the work where a network has them. */
+  readonly flowOnly?: boolean | undefined;
 }
 
 /** All at the size of the frames. Flow is `[batch, height, width, 2]`, in pixels, with x first. */
@@ -26,6 +32,8 @@ export interface FlowEstimate {
   /** Logits, with one channel. */
   readonly occlusion?: Tensor4D;
   readonly backwardOcclusion?: Tensor4D;
+  /** The exception in size: RAFT's flow before it is upsampled, in its own pixels. */
+  readonly coarseFlow?: Tensor4D;
 }
 
 /** Predictions by MMFlow's name for their level, such as `level2`. A level may have several. */
@@ -44,14 +52,26 @@ export type Predictions =
       readonly backwardOcclusion?: Pyramid;
     };
 
+export type Stages = Generator<Progress, FlowEstimate, void>;
+
 /** Estimates the motion between two batches of frames, which follow its `convention`. */
 export abstract class FlowNetwork extends Module<
   [first: Tensor4D, second: Tensor4D, options?: EstimateOptions],
   FlowEstimate
 > {
-  abstract readonly convention: InputConvention;
+  /** The family's, unless the weights were trained with another. */
+  abstract convention: InputConvention;
   readonly isIterative: boolean = false;
 
   /** Every prediction that training supervises. Call it inside `tidy` or `differentiate`. */
   abstract predictAll(first: Tensor4D, second: Tensor4D): Predictions;
+
+  /**
+   * What `call` does, pausing before each stage of the work, so that a caller can report progress
+   * or stop. It holds tensors while it is paused, so run it to its end or call its `return`.
+   */
+  *stages(first: Tensor4D, second: Tensor4D, options?: EstimateOptions): Stages {
+    yield { done: 0, total: 1 };
+    return this.call(first, second, options);
+  }
 }

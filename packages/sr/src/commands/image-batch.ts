@@ -2,16 +2,16 @@
 
 import { basename } from 'node:path';
 
-import { printNotice, printResult, ProgressBar } from '@limpid/core/command-kit';
+import { printResult, ProgressBar } from '@limpid/core/command-kit';
 import {
   type BatchPlan,
-  type BatchReport,
   type Job,
   planBatch,
+  printBatchReport,
   type Progress,
   runBatch,
 } from '@limpid/core/inference';
-import { LimpidError, listSome } from '@limpid/fileio/base';
+import { LimpidError } from '@limpid/fileio/base';
 import {
   checkEncodable,
   type Image,
@@ -37,15 +37,6 @@ interface Outcome {
   readonly image: Image;
   /** What to report beside the image's size. */
   readonly facts?: Readonly<Record<string, number>>;
-}
-
-/** Shows a progress bar for any download that `load` makes. */
-export async function loadWithProgress<Model>(
-  name: string,
-  load: (onProgress: OnProgress) => Promise<Model>,
-): Promise<Model> {
-  const bar = new ProgressBar(`Downloading ${name}`);
-  return load(({ done, total }) => bar.update(done, total)).finally(() => bar.clear());
 }
 
 /** `suffix` ends the name of an output that is put beside its input. */
@@ -94,23 +85,5 @@ export async function processImages(
   };
 
   const running = runBatch(plan, { overwrite, signal: work.signal }, processImage);
-  printReport(await running.finally(() => bar.clear()), flags);
-}
-
-function printReport(report: BatchReport<object>, flags: ImageTaskFlags): void {
-  const { written, skipped, failed, ignored } = report;
-  printResult(flags, report, '');
-
-  if (ignored.length > 0) {
-    printNotice(`Not taken as input images: ${listSome(ignored)}`);
-  }
-  if (skipped.length > 0) {
-    const outputs = listSome(skipped.map(({ output }) => output));
-    printNotice(`Left as they are (--overwrite replaces them): ${outputs}`);
-  }
-  if (failed.length > 0) {
-    const count = written.length + skipped.length + failed.length;
-    const reasons = failed.map(({ error }) => `\n  ${error}`).join('');
-    throw new LimpidError(`${failed.length} of ${count} inputs failed:${reasons}`);
-  }
+  printBatchReport(await running.finally(() => bar.clear()), flags);
 }

@@ -1,4 +1,4 @@
-import { interruptSignal } from '@limpid/core/command-kit';
+import { interruptSignal, loadWithProgress } from '@limpid/core/command-kit';
 import type { Job } from '@limpid/core/inference';
 import type { Image } from '@limpid/fileio/image';
 
@@ -6,7 +6,7 @@ import type { Landmarks } from '../faces/alignment.js';
 import { FaceDetector, requireFaces } from '../faces/detector.js';
 import { createFaceRestorer } from '../faces/index.js';
 import { givenFaces } from '../faces/landmarks.js';
-import { loadWithProgress, planImages, processImages } from './image-batch.js';
+import { planImages, processImages } from './image-batch.js';
 import { pairLandmarks } from './landmark-pairing.js';
 import type { RestoreFacesFlags } from './restore-faces.js';
 

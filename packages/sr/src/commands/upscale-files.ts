@@ -1,15 +1,20 @@
-import { interruptSignal } from '@limpid/core/command-kit';
+import { interruptSignal, loadWithProgress, type TaskPackage } from '@limpid/core/command-kit';
+import { explainOtherTask } from '@limpid/core/inference';
 
 import { createUpscaler } from '../upscaler.js';
-import { loadWithProgress, planImages, processImages } from './image-batch.js';
+import { planImages, processImages } from './image-batch.js';
 import type { UpscaleFlags } from './upscale.js';
 
-export async function upscaleFiles(inputs: readonly string[], flags: UpscaleFlags): Promise<void> {
+export async function upscaleFiles(
+  inputs: readonly string[],
+  flags: UpscaleFlags,
+  tasks: readonly TaskPackage[],
+): Promise<void> {
   const { model, backend, threads, tile, wrap, selfEnsemble } = flags;
   const signal = interruptSignal();
   const upscaler = await loadWithProgress(model ?? 'the model', (onProgress) =>
     createUpscaler({ model, backend, threads, signal, onProgress }),
-  );
+  ).catch(explainOtherTask(model, 'sr', tasks));
 
   try {
     const scale = flags.scale ?? upscaler.scale;

@@ -14,7 +14,7 @@ export interface UpscaleFlags extends ImageTaskFlags {
   readonly selfEnsemble?: boolean;
 }
 
-export const upscaleCommand: CommandFactory = () =>
+export const upscaleCommand: CommandFactory = ({ tasks }) =>
   withImageTaskFlags(
     new Command('upscale')
       .description('enlarge images')
@@ -37,5 +37,5 @@ export const upscaleCommand: CommandFactory = () =>
       .option('--self-ensemble', 'average 8 flips and transposes: a little better, 8 times slower'),
   ).action(async (inputs: string[], flags: UpscaleFlags) => {
     const { upscaleFiles } = await import('./upscale-files.js');
-    await upscaleFiles(inputs, flags);
+    await upscaleFiles(inputs, flags, tasks);
   });
