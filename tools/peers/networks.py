@@ -1,6 +1,8 @@
 """The benchmarked networks in plain PyTorch, with the keys of the official checkpoints."""
 import torch
 from layers import DIV2K_MEAN, conv, shuffle_upsampler
+from pwcnet import PWCNet
+from raft import RAFT
 from safetensors.torch import load_file
 from swinir import SwinIR
 from torch import nn
@@ -137,7 +139,7 @@ class RCAN(EDSR):
 
 NETWORKS = {
     network.__name__: network
-    for network in [SRVGGNetCompact, RRDBNet, MSRResNet, EDSR, RCAN, SwinIR]
+    for network in [SRVGGNetCompact, RRDBNet, MSRResNet, EDSR, RCAN, SwinIR, RAFT, PWCNet]
 }
 MEMORY_FORMATS = {"channels last": torch.channels_last, "channels first": torch.contiguous_format}
 

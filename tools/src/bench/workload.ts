@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import { type AnyModule, isDerived, type Module, withoutInitialisation } from '@limpid/core/nn';
 import { type ComponentConfig, Registry } from '@limpid/core/registry';
 import { type StoredTensor, writeSafetensors } from '@limpid/fileio/checkpoint';
+import { components as flowNetworks } from '@limpid/flow/networks';
 import { useBackend } from '@limpid/ops';
-import { components } from '@limpid/sr/networks';
+import { components as srNetworks } from '@limpid/sr/networks';
 
 import { seeded } from '../reference/seeded.js';
 
@@ -39,7 +40,8 @@ export interface Workload {
 }
 
 export function emptyNetwork(config: ComponentConfig): Module {
-  return withoutInitialisation(() => new Registry(components).build('network', config)) as Module;
+  const registry = new Registry([...srNetworks, ...flowNetworks]);
+  return withoutInitialisation(() => registry.build('network', config)) as Module;
 }
 
 /** Writes seeded weights, and seeded images of the given shapes around mid-grey. */
@@ -67,10 +69,11 @@ export async function writeWorkload(
 /** Writes seeded weights for a module, which it disposes. */
 export async function writeSeededWeights(path: string, module: AnyModule): Promise<void> {
   const stored = [...module.stateDict()].filter(([, value]) => !isDerived(value));
-  const weights = stored.map(([name, { shape, size }]) =>
+  const weights = stored.map(([name, { shape, size }]) => {
     // Kernels keep activations near unit size, so that every layer shows in the result.
-    seededEntry(name, shape, 0, shape.length > 1 ? Math.sqrt((3 * shape[0]) / size) : 0.2),
-  );
+    const spread = shape.length > 1 ? Math.sqrt((3 * shape[0]) / size) : 0.2;
+    return seededEntry(name, shape, name.endsWith('running_var') ? 1 : 0, spread);
+  });
   module.dispose();
   await writeSafetensors(path, new Map(weights));
 }

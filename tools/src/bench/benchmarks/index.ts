@@ -1,6 +1,7 @@
 import type { Benchmark } from '../benchmark.js';
 import { checkpoint } from './checkpoint.js';
 import { esrganStep } from './esrgan-step.js';
+import { pwcnet, raft } from './flow.js';
 import { compact, edsr, rcan, rrdbnet, swinir } from './forward.js';
 import { lmdb } from './lmdb.js';
 import { memory } from './memory.js';
@@ -15,6 +16,8 @@ export const benchmarks: readonly Benchmark[] = [
   edsr,
   rcan,
   swinir,
+  raft,
+  pwcnet,
   trainStep,
   esrganStep,
   startup,

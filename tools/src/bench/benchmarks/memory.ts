@@ -1,16 +1,12 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-import { Image } from '@limpid/fileio/image';
-
-import { seeded } from '../../reference/seeded.js';
 import type { Benchmark, BenchOptions, Outcome } from '../benchmark.js';
 import { inCheckout, LIMPID_BIN } from '../checkout.js';
+import { MEGABYTE, runNode, weighCommand, writeNoise } from '../command.js';
 import { limpidSide, runSide } from '../race.js';
 import { NETWORKS, SCALE, writeWorkload } from '../workload.js';
 
-const MEGABYTE = 1e6;
 /** The unit of `memory` in a training log. */
 const LOGGED_MEGABYTE = 2 ** 20;
 const LOG_RECORDS = 20;
@@ -36,15 +32,9 @@ async function largeUpscale(
 ): Promise<Outcome> {
   const [width, height] = quick ? [30, 20] : [3000, 2000];
   const input = await writeNoise(folder, width, height);
-  const preload = new URL('../sides/print-peak.js', import.meta.url).href;
   const args = ['upscale', input, '-o', join(folder, 'large.png'), '--model', weights];
 
-  const startedAt = performance.now();
-  const output = runNode(['--import', preload, LIMPID_BIN, ...args, '--threads', String(threads)]);
-  const figures = {
-    'peak, MB': Number(output.trimEnd().split('\n').at(-1)) / MEGABYTE,
-    'time, s': (performance.now() - startedAt) / 1000,
-  };
+  const figures = weighCommand([...args, '--threads', String(threads)]);
   return { title: `limpid upscale, compact, ${width}x${height} input to PNG`, figures };
 }
 
@@ -105,20 +95,4 @@ function longTraining({ quick, threads, folder }: BenchOptions): Outcome {
     title: `${steps} training steps, compact 32x8, batch ${batchSize}, ${side}x${side} input`,
     figures,
   };
-}
-
-function runNode(args: string[]): string {
-  return execFileSync(process.execPath, args, {
-    cwd: inCheckout(''),
-    stdio: ['ignore', 'pipe', 'inherit'],
-    encoding: 'utf8',
-  });
-}
-
-/** Noise is the hardest image to compress, so it takes the most memory to save. */
-async function writeNoise(folder: string, width: number, height: number): Promise<string> {
-  const path = join(folder, `noise-${width}x${height}.png`);
-  const data = new Uint8Array(seeded('noise', [height, width, 3], 128, 127));
-  await new Image({ width, height, channels: 3, data }).save(path);
-  return path;
 }
