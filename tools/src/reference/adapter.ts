@@ -21,6 +21,8 @@ interface CaseSelector {
   /** Any part of the case's `source`, such as `XPixelGroup/BasicSR`. */
   readonly source: string;
   readonly type: string;
+  /** Narrows it to the cases whose names end so. List it before the adapter for the rest. */
+  readonly nameEnding?: string;
 }
 
 export interface Subject {

@@ -48,7 +48,12 @@ export async function checkCase(
     const recorded = await readCase(path);
     const adapter = adapters
       .filter((each) => 'source' in each)
-      .find(({ source, type }) => type === recorded.type && recorded.source.includes(source));
+      .find(
+        ({ source, type, nameEnding = '' }) =>
+          type === recorded.type &&
+          recorded.source.includes(source) &&
+          recorded.name.endsWith(nameEnding),
+      );
     if (adapter === undefined) {
       return [`no adapter for ${recorded.type} of ${recorded.source}`];
     }

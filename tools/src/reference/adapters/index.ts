@@ -1,6 +1,11 @@
 import type { Adapter } from '../adapter.js';
 import { configAdapters } from './config.js';
 import { dfdNetAdapter } from './dfdnet.js';
+import { flowFieldAdapters } from './flow-field.js';
+import { flowLossAdapters } from './flow-losses.js';
+import { flowTrainingAdapters } from './flow-training.js';
+import { flowPyramidAdapters } from './flow-pyramids.js';
+import { raftAdapters } from './flow-raft.js';
 import { opsAdapters } from './ops.js';
 import { optimAdapters } from './optim.js';
 import { lossAdapters } from './losses.js';
@@ -11,6 +16,9 @@ import { srTrainingAdapters } from './sr-training.js';
 
 export const adapters: readonly Adapter[] = [
   // One group a line.
+  ...flowTrainingAdapters,
+  ...flowLossAdapters,
+  ...flowFieldAdapters,
   ...configAdapters,
   ...opsAdapters,
   ...optimAdapters,
@@ -20,4 +28,6 @@ export const adapters: readonly Adapter[] = [
   ...srNetworkAdapters,
   dfdNetAdapter,
   ...srTrainingAdapters,
+  ...flowPyramidAdapters,
+  ...raftAdapters,
 ];
