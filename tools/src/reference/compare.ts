@@ -34,10 +34,8 @@ export function gradientProblems(
 
   return Object.entries(gradientNorms).flatMap(([key, expected]) => {
     const whole = stored.get(`gradient/${key}`)?.data;
-    const gradient = Float64Array.from(
-      gradients.get(key)?.data ?? new Float32Array(whole?.length ?? 0),
-    );
-    const norm = Math.sqrt(gradient.reduce((total, value) => total + value * value, 0));
+    const gradient = gradients.get(key)?.data ?? new Float32Array(whole?.length ?? 0);
+    const norm = normOf(gradient);
     const normError = norm === expected ? 0 : Math.abs(norm - expected) / (expected + floor);
 
     return [
@@ -45,6 +43,15 @@ export function gradientProblems(
       ...(whole ? beyond(`gradient of ${key}`, relativeError(gradient, whole), tolerance) : []),
     ];
   });
+}
+
+/** A plain loop, since a network may have a hundred million gradients. */
+function normOf(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let index = 0; index < values.length; index++) {
+    total += values[index] ** 2;
+  }
+  return Math.sqrt(total);
 }
 
 function beyond(what: string, error: number, tolerance: number): string[] {

@@ -10,5 +10,6 @@ export {
 } from './files.js';
 export { statedConfig, weightsMetadata } from './metadata.js';
 export type { Mismatch } from './mismatch.js';
+export { recognise, type Recognition } from './recognise.js';
 export type { Shapes } from './shapes.js';
 export { loadState, type LoadStateOptions, storeState, storeTensor } from './state.js';

@@ -12,7 +12,8 @@ const ROLES = ['generator_ema.', 'generator.'];
 /** What DataParallel, averaged models and torch.compile put before every key. */
 const WRAPPERS = ['module.', '_orig_mod.'];
 
-const BOOKKEEPING = /^(?:step_counter|steps|n_averaged)$|(?:^|\.)num_batches_tracked$/;
+/** MMCV's EMAHook keeps its averages as `ema_*` buffers, which MMFlow ignores when it tests. */
+const BOOKKEEPING = /^(?:step_counter|steps|n_averaged|ema_[^.]+)$|(?:^|\.)num_batches_tracked$/;
 
 export interface NormaliseOptions {
   /** The file's name, for errors. */
@@ -29,7 +30,7 @@ export interface NormalisedState {
   readonly prefix: string;
 }
 
-/** Counters that frameworks save among the weights, and that change no result. */
+/** What frameworks save among the weights, though it changes no result. */
 export function isBookkeeping(key: string): boolean {
   return BOOKKEEPING.test(key);
 }
