@@ -24,7 +24,7 @@ export const datasetCommand: CommandFactory = (context) =>
     .addCommand(createLmdbCommand())
     .addCommand(metaInfoCommand())
     .addCommand(listCommand())
-    .addCommand(checkCommand())
+    .addCommand(checkCommand(context))
     .addCommand(browseCommand(context));
 
 function onImages(name: string, description: string): Command {
@@ -93,14 +93,26 @@ function listCommand(): Command {
   );
 }
 
-function checkCommand(): Command {
-  return onImages('check', 'decode every image, and check pairs and their sizes')
+function splitOption(): Option {
+  return new Option('--split <name>', "which of a config's loaders (default: train)").choices([
+    'train',
+    'val',
+    'test',
+  ]);
+}
+
+function checkCommand({ tasks }: CommandContext): Command {
+  return withJsonFlag(new Command('check'))
+    .description("decode every image and check pairs, or load every sample of a config's dataset")
+    .argument('<source>', 'a folder with its subfolders, an LMDB, an s3:// prefix or a config')
     .option('--lq <images>', 'the inputs that these images are the ground truth of')
     .option('--scale <factor>', "the pairs' scale (default: that of most pairs)", wholeNumber(1))
     .option('--filename-tmpl <template>', 'how the inputs are named, such as "{}x4"')
-    .action(async (images: string, flags: CheckFlags) => {
+    .addOption(splitOption())
+    .option('--cfg-options <key=value...>', 'override values in the config')
+    .action(async (source: string, flags: CheckFlags) => {
       const { check } = await import('./dataset/check.js');
-      await check(images, flags);
+      await check(source, tasks, flags);
     });
 }
 
@@ -109,11 +121,7 @@ function browseCommand({ tasks }: CommandContext): Command {
     .description("draw samples as they leave a config's pipeline, one a row")
     .argument('<config>', 'a training config')
     .requiredOption('-o, --output <image>', 'the picture to write')
-    .addOption(
-      new Option('--split <name>', 'whose loader to draw from')
-        .choices(['train', 'val', 'test'])
-        .default('train'),
-    )
+    .addOption(splitOption())
     .option('--count <samples>', 'how many to draw', wholeNumber(1, MOST_BROWSED), 8)
     .option('--seed <number>', "in place of the config's randomness.seed", wholeNumber(0))
     .option('--cfg-options <key=value...>', 'override values in the config')

@@ -27,9 +27,13 @@ interface Evaluated {
   readonly variables: readonly string[];
 }
 
+export function isConfigName(path: string): boolean {
+  return EXTENSIONS.includes(extname(path).toLowerCase());
+}
+
 export async function readConfigFile(path: string, budget: WorkBudget): Promise<ConfigFile> {
   const extension = extname(path).toLowerCase();
-  const text = expandTemplates(await readConfigText(path, extension), path);
+  const text = expandTemplates(await readConfigText(path), path);
 
   if (extension === '.py') {
     const { parsePythonConfig } = await import('./python/python-config.js');
@@ -44,13 +48,13 @@ export async function readConfigFile(path: string, budget: WorkBudget): Promise<
   return { bases, evaluate: (inherited) => ({ own, inherited, variables: [] }) };
 }
 
-async function readConfigText(path: string, extension: string): Promise<string> {
+async function readConfigText(path: string): Promise<string> {
   const fail = (cause: unknown): never => {
     throw fileError('read', path, cause);
   };
 
   const { size } = await stat(path).catch(fail);
-  if (!EXTENSIONS.includes(extension)) {
+  if (!isConfigName(path)) {
     throw new LimpidError(
       `${path} is not a config: its name must end in ${EXTENSIONS.join(', ')}.`,
     );

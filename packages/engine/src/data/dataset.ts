@@ -9,6 +9,8 @@ export interface Dataset {
   readonly name?: string | undefined;
   /** What the user should know, such as which files were left out. */
   readonly notes?: readonly string[];
+  /** The length of each dataset that it runs through in turn, if it joins several. */
+  readonly partLengths?: readonly number[];
 
   /** Must depend on nothing but its arguments and the files, or resuming is not exact. */
   sample(index: number, random: Random): Promise<DataSample>;

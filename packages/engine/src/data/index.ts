@@ -5,6 +5,8 @@ export { checkScale, describeSize, type ImageSize, measureImages } from './datas
 export { concatenate } from './datasets/wrappers.js';
 export { firstAbove } from './first-above.js';
 export { createDataLoader, type DataLoader, type DataLoaderContext } from './loader/data-loader.js';
+export { buildPainter, type Painter } from './painters.js';
 export { PixelCache } from './pixel-cache.js';
-export type { Sampler } from './samplers.js';
+export { probability, type Range, range } from './random-options.js';
+export { epochOrder, type Sampler } from './samplers.js';
 export { buildPipeline, keyList, mapArrays } from './transforms/pipeline.js';

@@ -3,6 +3,7 @@ import { type BuildOptions, ConfigError, parseOptions } from '@limpid/core/regis
 import { didYouMean } from '@limpid/fileio/base';
 import { z } from 'zod';
 
+import { buildPainter } from '../data/index.js';
 import { PRIORITIES, type Priority } from '../hooks/hook.js';
 import { type HookEntry, HookSet } from '../hooks/hook-set.js';
 import { ProgressHook } from '../hooks/progress-hook.js';
@@ -73,7 +74,11 @@ export function buildVisualizer(config: RunConfig): Visualizer {
 
   // Every run keeps its own log, whatever else it reports to.
   const local = config.registry.build('vis_backend', { type: `mmengine.${LOCAL_BACKEND}` });
-  return new Visualizer(new Map([[LOCAL_BACKEND, local], ...backends]), options);
+  return new Visualizer(
+    new Map([[LOCAL_BACKEND, local], ...backends]),
+    options,
+    buildPainter(config.registry),
+  );
 }
 
 /** A default hook's section needs no `type`, and `null` removes the hook. */

@@ -5,6 +5,7 @@ import { componentConfig, unused } from '@limpid/core/registry';
 import { LimpidError } from '@limpid/fileio/base';
 import { z } from 'zod';
 
+import type { Painter } from '../data/index.js';
 import { safeRelativePath } from '../runner/safe-path.js';
 import { imageGrid } from './image-grid.js';
 import type { LoggedRun, Mode, Outcome, ScalarRecord, VisBackend } from './vis-backend.js';
@@ -17,7 +18,9 @@ const MMAGIC_NAMES: Readonly<Record<string, string>> = {
 };
 
 export const visualizerOptions = z.strictObject({
-  type: z.enum(['Visualizer', 'ConcatImageVisualizer', 'GenVisualizer']).optional(),
+  type: z
+    .enum(['Visualizer', 'ConcatImageVisualizer', 'GenVisualizer', 'FlowLocalVisualizer'])
+    .optional(),
   visBackends: z.array(componentConfig).default([]),
   imgKeys: z.array(z.string()).min(1).optional(),
   fnKey: z.string().default('key'),
@@ -33,12 +36,14 @@ type Options = z.output<typeof visualizerOptions>;
 export class Visualizer {
   private readonly backends: ReadonlyMap<string, VisBackend>;
   private readonly options: Options;
+  private readonly paint: Painter;
   private readonly opened: VisBackend[] = [];
 
   /** A backend's key finds its mark in a checkpoint. */
-  constructor(backends: ReadonlyMap<string, VisBackend>, options: Options) {
+  constructor(backends: ReadonlyMap<string, VisBackend>, options: Options, paint: Painter) {
     this.backends = backends;
     this.options = options;
+    this.paint = paint;
   }
 
   async open(run: LoggedRun, marks: Readonly<Record<string, unknown>> = {}): Promise<void> {
@@ -70,9 +75,12 @@ export class Visualizer {
   }
 
   /** The arrays of a sample that `keys` names, or else its input, prediction and target. */
-  picturesOf({ arrays }: DataSample, keys = this.options.imgKeys): PixelArray[] {
+  picturesOf(sample: DataSample, keys = this.options.imgKeys): PixelArray[] {
+    const painted = this.paint(sample);
+    const arrays = { ...sample.arrays, ...painted };
     const present = Object.keys(arrays);
-    const wanted = keys ?? USUAL_ARRAYS.filter((key) => present.includes(key));
+    const usual = painted ? Object.keys(painted) : USUAL_ARRAYS;
+    const wanted = keys ?? usual.filter((key) => present.includes(key));
 
     return wanted.map((key) => {
       const picture = arrays[present.includes(key) ? key : MMAGIC_NAMES[key]];

@@ -34,6 +34,11 @@ export function decodePpm(bytes: Buffer): Raster {
   }
 
   const raster = allocateRaster(size, channels, depth);
+  if (!isText && largest === 0xff) {
+    raster.data.set(body.subarray(0, length));
+    return raster;
+  }
+
   const gain = (2 ** depth - 1) / largest;
   for (let index = 0; index < length; index++) {
     const value = isText

@@ -1,6 +1,14 @@
 /** In pixels, where the centre of the top left one is (0, 0). */
 export type Point = readonly [x: number, y: number];
 
+/** Of the square with sides of 1 around the origin. */
+export const SQUARE_CORNERS: readonly Point[] = [
+  [-0.5, -0.5],
+  [0.5, -0.5],
+  [0.5, 0.5],
+  [-0.5, 0.5],
+];
+
 /** A map of the plane: (x, y) goes to (xx·x + xy·y + x0, yx·x + yy·y + y0). */
 export class Affine {
   static readonly IDENTITY = Affine.shift(0, 0);
@@ -30,7 +38,8 @@ export class Affine {
   }
 
   /** Clockwise on a screen, where y points down. */
-  static rotation(radians: number): Affine {
+  static turn(degrees: number): Affine {
+    const radians = (degrees * Math.PI) / 180;
     const [cos, sin] = [Math.cos(radians), Math.sin(radians)];
     return new Affine(cos, -sin, 0, sin, cos, 0);
   }
@@ -56,6 +65,20 @@ export class Affine {
   /** The same map with `centre` as its origin. */
   about([x, y]: Point): Affine {
     return Affine.shift(-x, -y).followedBy(this).followedBy(Affine.shift(x, y));
+  }
+
+  /** The map that moves each point by a share of what this one does. */
+  partly(share: number): Affine {
+    const { xx, xy, x0, yx, yy, y0 } = this;
+    const rest = 1 - share;
+    return new Affine(
+      share * xx + rest,
+      share * xy,
+      share * x0,
+      share * yx,
+      share * yy + rest,
+      share * y0,
+    );
   }
 
   inverse(): Affine {

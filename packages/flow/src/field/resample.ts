@@ -66,7 +66,7 @@ export function resample(
 }
 
 export function clamp(value: number, lowest: number, highest: number): number {
-  return Math.min(Math.max(value, lowest), highest);
+  return value < lowest ? lowest : value > highest ? highest : value;
 }
 
 function isWithin(index: number, length: number): boolean {

@@ -6,36 +6,18 @@ import {
   type TaskPackage,
 } from '@limpid/core/command-kit';
 import type { DataSample, PixelArray } from '@limpid/core/contracts';
-import {
-  ConfigError,
-  isRecord,
-  loadComponents,
-  parseOptions,
-  Registry,
-} from '@limpid/core/registry';
 import { LimpidError } from '@limpid/fileio/base';
 import { exists } from '@limpid/fileio/storage';
-import { z } from 'zod';
 
-import { loadConfig } from '../../config/index.js';
-import { components, createDataLoader, type DataLoader } from '../../data/index.js';
+import { buildPainter, createDataLoader, type DataLoader } from '../../data/index.js';
 import { imageGrid } from '../../visualization/image-grid.js';
+import { type ConfiguredLoaders, type LoaderFlags, readLoaders } from './configured-loaders.js';
 
-export interface BrowseFlags extends JsonFlag {
+export interface BrowseFlags extends JsonFlag, LoaderFlags {
   readonly output: string;
-  readonly split: 'train' | 'val' | 'test';
   readonly count: number;
-  readonly seed?: number;
-  readonly cfgOptions?: string[];
   readonly overwrite?: boolean;
 }
-
-/** The rest of the config is not looked at, so a file that describes only the data will do. */
-const settings = z.looseObject({
-  defaultScope: z.string().optional(),
-  customImports: z.looseObject({ imports: z.array(z.string()) }).optional(),
-  randomness: z.looseObject({ seed: z.int().nonnegative().default(0) }).prefault({}),
-});
 
 /** The input goes on the left, and then its target. */
 const FIRST_COLUMNS = ['img', 'gt'];
@@ -50,7 +32,8 @@ export async function browse(
     throw new LimpidError(`${output} exists. Pass --overwrite to replace it.`);
   }
 
-  const loader = await openLoader(file, tasks, flags);
+  const loaders = await readLoaders(file, tasks, flags);
+  const loader = await openLoader(loaders);
   loader.notes.forEach((note) => printNotice(note));
   const samples: DataSample[] = [];
   for await (const batch of loader.batches(
@@ -60,8 +43,10 @@ export async function browse(
     samples.push(...batch);
   }
 
-  const columns = pictureNames(samples, file);
-  const pictures = samples.flatMap(({ arrays }) => columns.map((name) => arrays[name]));
+  const paint = buildPainter(loaders.context.registry);
+  const painted = samples.map((sample) => paint(sample) ?? sample.arrays);
+  const columns = pictureNames(painted, file);
+  const pictures = painted.flatMap((arrays) => columns.map((name) => arrays[name]));
   await imageGrid(pictures, columns.length).save(output);
 
   const rows = samples.map(({ arrays, meta }) => ({
@@ -73,36 +58,19 @@ export async function browse(
   printResult(flags, { output, samples: rows }, `${table}\nDrawn in ${output}.`);
 }
 
-async function openLoader(
-  source: string,
-  tasks: readonly TaskPackage[],
-  { split, seed, cfgOptions }: BrowseFlags,
-): Promise<DataLoader> {
-  const modules = tasks.map(({ trainingModule }) => trainingModule);
-  const { config } = await loadConfig(source, { overrides: cfgOptions, modules });
-  const { defaultScope, customImports, randomness } = parseOptions(settings, config, { source });
-  const imported = await loadComponents([...modules, ...(customImports?.imports ?? [])]);
-  const registry = new Registry([...components, ...imported]);
-
-  const place = { source, path: `${split}_dataloader`, defaultScope };
-  const [section, ...others] = [config[place.path]].flat();
-  if (!isRecord(section)) {
-    throw new ConfigError(place, 'is missing. Choose another --split.');
+function openLoader({ sections, context }: ConfiguredLoaders): Promise<DataLoader> {
+  if (sections.length > 1) {
+    printNotice(`${context.path} is a list. These samples are from its first loader.`);
   }
-  if (others.length > 0) {
-    printNotice(`${place.path} is a list. These samples are from its first loader.`);
-  }
-
   // A sample depends only on its position in the run, so these are the ones that training gets.
-  const oneByOne = { ...section, batch_size: 1, num_workers: 0 };
-  return createDataLoader(oneByOne, { ...place, registry, seed: seed ?? randomness.seed });
+  return createDataLoader({ ...sections[0], batch_size: 1, num_workers: 0 }, context);
 }
 
-function pictureNames(samples: readonly DataSample[], source: string): string[] {
+function pictureNames(samples: readonly DataSample['arrays'][], source: string): string[] {
   const isPicture = (array?: PixelArray): boolean =>
     array?.shape.length === 3 && array.shape[2] <= 4;
-  const names = [...new Set([...FIRST_COLUMNS, ...Object.keys(samples[0].arrays)])];
-  const drawable = names.filter((name) => samples.every(({ arrays }) => isPicture(arrays[name])));
+  const names = [...new Set([...FIRST_COLUMNS, ...Object.keys(samples[0])])];
+  const drawable = names.filter((name) => samples.every((arrays) => isPicture(arrays[name])));
   if (drawable.length === 0) {
     throw new LimpidError(
       `${source}: the pipeline gives no image. Start it with LoadImageFromFile.`,

@@ -1,11 +1,14 @@
-import { type JsonFlag, printResult } from '@limpid/core/command-kit';
+import { type JsonFlag, printResult, type TaskPackage } from '@limpid/core/command-kit';
 import { LimpidError } from '@limpid/fileio/base';
 import { joinUri, listImageGroups, lmdbKeys } from '@limpid/fileio/storage';
 
+import { isConfigName } from '../../config/config-file.js';
 import { checkScale, type ImageSize, usualScale } from '../../data/datasets/image-sizes.js';
+import { checkSamples } from './check-samples.js';
+import type { LoaderFlags } from './configured-loaders.js';
 import { countOf, findImages, reportFailures, surveyImages } from './image-survey.js';
 
-export interface CheckFlags extends JsonFlag {
+export interface CheckFlags extends JsonFlag, LoaderFlags {
   readonly lq?: string;
   readonly scale?: number;
   readonly filenameTmpl?: string;
@@ -19,7 +22,22 @@ interface Examined {
 
 const CHANNEL_NAMES = ['grey', 'grey with alpha', 'RGB', 'RGBA'];
 
-export async function check(source: string, flags: CheckFlags): Promise<void> {
+export function check(
+  source: string,
+  tasks: readonly TaskPackage[],
+  flags: CheckFlags,
+): Promise<void> {
+  const isConfig = isConfigName(source);
+  if (isConfig && (flags.lq ?? flags.scale ?? flags.filenameTmpl) !== undefined) {
+    throw new LimpidError('--lq, --scale and --filename-tmpl are for images, not for a config.');
+  }
+  if (!isConfig && (flags.split ?? flags.cfgOptions) !== undefined) {
+    throw new LimpidError('--split and --cfg-options are for a config, not for images.');
+  }
+  return isConfig ? checkSamples(source, tasks, flags) : checkImages(source, flags);
+}
+
+async function checkImages(source: string, flags: CheckFlags): Promise<void> {
   const { lq, scale, filenameTmpl } = flags;
   if (lq === undefined && (scale !== undefined || filenameTmpl !== undefined)) {
     throw new LimpidError('--scale and --filename-tmpl describe pairs, so they need --lq.');

@@ -45,6 +45,7 @@ export function concatenate(parts: readonly Dataset[]): Dataset {
   return {
     length,
     notes: parts.flatMap((part) => part.notes ?? []),
+    partLengths: parts.map((part) => part.length),
 
     sample(index, random) {
       const found = firstAbove(ends, index);

@@ -11,7 +11,7 @@ import { Random } from '@limpid/ops/random';
 import { z } from 'zod';
 
 import type { Dataset } from '../dataset.js';
-import type { Sampler } from '../samplers.js';
+import { epochOrder, type Sampler } from '../samplers.js';
 
 const MOST_WORKERS = 256;
 
@@ -47,7 +47,7 @@ export class BatchSource {
   readonly length: number;
 
   private readonly seed: number;
-  private shuffled?: { epoch: number; order: ArrayLike<number> };
+  private readonly indexAt: (position: number) => number;
 
   static async open(
     { config, seed, where }: LoaderRecipe,
@@ -73,6 +73,11 @@ export class BatchSource {
     this.options = options;
     this.length = round(dataset.length / options.batchSize);
     this.seed = seed;
+
+    const orderSeed = sampler.seed ?? seed;
+    this.indexAt =
+      sampler.order?.(dataset, orderSeed) ??
+      epochOrder(dataset.length, sampler.shuffle ? [orderSeed, 'order'] : undefined);
   }
 
   /** `index` counts batches over the whole run. */
@@ -101,19 +106,5 @@ export class BatchSource {
     const epochStart = Math.floor(index / this.length) * this.dataset.length;
     const start = epochStart + (index % this.length) * batchSize;
     return [start, Math.min(start + batchSize, epochStart + this.dataset.length)];
-  }
-
-  private indexAt(position: number): number {
-    const size = this.dataset.length;
-    if (!this.sampler.shuffle) {
-      return position % size;
-    }
-
-    const epoch = Math.floor(position / size);
-    if (this.shuffled?.epoch !== epoch) {
-      const random = new Random(this.sampler.seed ?? this.seed, 'order', epoch);
-      this.shuffled = { epoch, order: random.permutation(size) };
-    }
-    return this.shuffled.order[position % size];
   }
 }

@@ -1,6 +1,7 @@
 /** Real-ESRGAN's second-order degradation (Wang et al., 2021). The defaults are its recipe's. */
 import { toGrey } from '@limpid/core/pixels';
 import { chain } from '@limpid/core/nn';
+import { probability, range } from '@limpid/engine/data';
 import {
   clamp,
   div,
@@ -15,7 +16,7 @@ import {
 } from '@limpid/ops';
 import { z } from 'zod';
 
-import { chances, drawWeighted, probability, range } from '../random-options.js';
+import { chances, drawWeighted } from '../random-options.js';
 import { diffJpeg } from './diff-jpeg.js';
 import { filter2d } from './filters.js';
 import { gaussianNoise, poissonNoise } from './noise.js';

@@ -1,9 +1,10 @@
 /** Draws the three blurs of one sample. The defaults are those of Real-ESRGAN's recipe. */
 import type { PixelArray } from '@limpid/core/contracts';
+import { probability, type Range, range } from '@limpid/engine/data';
 import type { Random } from '@limpid/ops/random';
 import { z } from 'zod';
 
-import { chances, drawWeighted, probability, type Range, range } from '../random-options.js';
+import { chances, drawWeighted } from '../random-options.js';
 import { blurKernel, identityKernel, sincKernel } from './blur-kernels.js';
 
 const SMALLEST_SIDE = 7;
