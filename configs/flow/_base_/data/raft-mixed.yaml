@@ -1,0 +1,112 @@
+_base_: ../validation/sintel.yaml
+
+train_dataloader:
+  batch_size: 16
+  num_workers: 2
+  sampler: { type: InfiniteSampler }
+  dataset:
+    type: ConcatDataset
+    datasets:
+      - type: RepeatDataset
+        times: 100
+        dataset:
+          type: Sintel
+          data_root: data/Sintel
+          pass_style: clean
+          pipeline: &sintel
+            - { type: LoadImageFromFile }
+            - { type: LoadAnnotations }
+            - {
+                type: ColorJitter,
+                brightness: 0.4,
+                contrast: 0.4,
+                saturation: 0.4,
+                hue: 0.159,
+                asymmetric_prob: 0.2,
+              }
+            - { type: Erase, prob: 0.5, bounds: [50, 100], max_num: 3 }
+            - type: SpacialTransform
+              spacial_prob: 0.8
+              stretch_prob: 0.8
+              max_stretch: 0.2
+              min_scale: -0.2
+              max_scale: 0.6
+              crop_size: [368, 768]
+            - { type: RandomCrop, crop_size: [368, 768] }
+            - { type: RandomFlip, prob: 0.5, direction: horizontal }
+            - { type: RandomFlip, prob: 0.1, direction: vertical }
+            - { type: Validation, max_flow: 1000 }
+      - type: RepeatDataset
+        times: 100
+        dataset:
+          type: Sintel
+          data_root: data/Sintel
+          pass_style: final
+          pipeline: *sintel
+      - type: RepeatDataset
+        times: 200
+        dataset:
+          type: KITTI2015
+          data_root: data/kitti2015
+          pipeline:
+            - { type: LoadImageFromFile }
+            - { type: LoadAnnotations, sparse: true }
+            - { type: ColorJitter, brightness: 0.4, contrast: 0.4, saturation: 0.4, hue: 0.159 }
+            - { type: Erase, prob: 0.5, bounds: [50, 100], max_num: 3 }
+            - type: SpacialTransform
+              spacial_prob: 0.8
+              stretch_prob: 0.8
+              max_stretch: 0.2
+              min_scale: -0.3
+              max_scale: 0.5
+              crop_size: [368, 768]
+            - { type: RandomCrop, crop_size: [368, 768] }
+            - { type: RandomFlip, prob: 0.5, direction: horizontal }
+            - { type: RandomFlip, prob: 0.1, direction: vertical }
+      - type: FlyingThings3D
+        data_root: data/flyingthings3d
+        pass_style: clean
+        scene: left
+        pipeline:
+          - { type: LoadImageFromFile }
+          - { type: LoadAnnotations }
+          - {
+              type: ColorJitter,
+              brightness: 0.4,
+              contrast: 0.4,
+              saturation: 0.4,
+              hue: 0.159,
+              asymmetric_prob: 0.2,
+            }
+          - { type: Erase, prob: 0.5, bounds: [50, 100], max_num: 3 }
+          - type: SpacialTransform
+            spacial_prob: 0.8
+            stretch_prob: 0.8
+            max_stretch: 0.2
+            min_scale: -0.4
+            max_scale: 0.8
+            crop_size: [368, 768]
+          - { type: RandomCrop, crop_size: [368, 768] }
+          - { type: RandomFlip, prob: 0.5, direction: horizontal }
+          - { type: RandomFlip, prob: 0.1, direction: vertical }
+          - { type: Validation, max_flow: 1000 }
+      - type: RepeatDataset
+        times: 5
+        dataset:
+          type: HD1K
+          data_root: data/hd1k
+          pipeline:
+            - { type: LoadImageFromFile }
+            - { type: LoadAnnotations, sparse: true }
+            - { type: ColorJitter, brightness: 0.4, contrast: 0.4, saturation: 0.4, hue: 0.159 }
+            - { type: Erase, prob: 0.5, bounds: [50, 100], max_num: 3 }
+            - type: SpacialTransform
+              spacial_prob: 0.8
+              stretch_prob: 0.8
+              max_stretch: 0.2
+              min_scale: -0.5
+              max_scale: 0.2
+              crop_size: [368, 768]
+            - { type: RandomCrop, crop_size: [368, 768] }
+            - { type: RandomFlip, prob: 0.5, direction: horizontal }
+            - { type: RandomFlip, prob: 0.1, direction: vertical }

@@ -1,0 +1,5 @@
+model:
+  type: FlowNetCS
+  flownetC:
+    freeze_net: true
+  flow_loss: { type: MultiLevelEPE }

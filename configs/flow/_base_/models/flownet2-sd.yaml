@@ -1,0 +1,3 @@
+model:
+  type: FlowNetSD
+  flow_loss: { type: MultiLevelEPE }

@@ -1,0 +1,3 @@
+model:
+  type: FlowNetC
+  flow_loss: { type: MultiLevelEPE }

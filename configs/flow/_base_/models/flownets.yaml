@@ -1,0 +1,3 @@
+model:
+  type: FlowNetS
+  flow_loss: { type: MultiLevelEPE }

@@ -1,0 +1,4 @@
+model:
+  type: RAFT
+  decoder: { type: GMADecoder, act_cfg: { type: ReLU } }
+  flow_loss: { type: SequenceLoss }

@@ -1,0 +1,3 @@
+model:
+  type: LiteFlowNet
+  flow_loss: { type: MultiLevelEPE }

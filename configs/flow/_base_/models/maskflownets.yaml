@@ -1,0 +1,3 @@
+model:
+  type: MaskFlowNetS
+  flow_loss: { type: MultiLevelEPE }

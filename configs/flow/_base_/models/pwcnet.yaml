@@ -1,0 +1,3 @@
+model:
+  type: PWCNet
+  flow_loss: { type: MultiLevelEPE }

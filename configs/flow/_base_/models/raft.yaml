@@ -1,0 +1,3 @@
+model:
+  type: RAFT
+  flow_loss: { type: SequenceLoss }

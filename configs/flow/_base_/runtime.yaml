@@ -1,0 +1,3 @@
+_base_: ../../_base_/runtime.yaml
+
+default_scope: mmflow

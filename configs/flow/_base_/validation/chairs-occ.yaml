@@ -1,0 +1,7 @@
+val_dataloader:
+  - dataset:
+      type: FlyingChairsOcc
+      data_root: data/FlyingChairsOcc
+      test_mode: true
+
+val_evaluator: { type: EndPointError }

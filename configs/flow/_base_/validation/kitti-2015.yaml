@@ -1,0 +1,8 @@
+val_dataloader:
+  - dataset:
+      type: KITTI2015
+      data_root: data/kitti2015
+      test_mode: true
+      pipeline: [{ type: LoadImageFromFile }, { type: LoadAnnotations, sparse: true }]
+
+val_evaluator: [{ type: EndPointError }, { type: FlowOutliers }]

@@ -1,0 +1,8 @@
+_base_:
+  - _base_/models/liteflownet.yaml
+  - _base_/data/things-subset.yaml
+  - _base_/schedules/fine-500k.yaml
+
+load_from: work_dirs/liteflownet-level2/latest.safetensors
+
+optim_wrapper: { optimizer: { lr: 3.0e-6 } }

@@ -1,0 +1,10 @@
+_base_: liteflownet2-level6.yaml
+
+load_from: work_dirs/liteflownet2-level6/latest.safetensors
+
+model:
+  decoder: { in_channels: { level5: 128 } }
+  flow_loss: { weights: { level5: 0.08 } }
+
+train_cfg: { max_iters: 240000, val_interval: 40000 }
+param_scheduler: { milestones: [120000, 160000, 200000] }

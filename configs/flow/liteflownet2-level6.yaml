@@ -1,0 +1,6 @@
+_base_: liteflownet2-level6-matching.yaml
+
+load_from: work_dirs/liteflownet2-level6-matching/latest.safetensors
+load_options: { strict: false }
+
+model: { decoder: { regularized_flow: true } }

@@ -1,0 +1,11 @@
+_base_:
+  - _base_/models/liteflownet2.yaml
+  - _base_/data/sintel-kitti.yaml
+  - _base_/schedules/fine.yaml
+
+load_from: work_dirs/liteflownet2-things/latest.safetensors
+
+model:
+  flow_loss: { type: MultiLevelCharbonnierLoss, resize_flow: upsample }
+
+optim_wrapper: { optimizer: { lr: 5.0e-5 } }

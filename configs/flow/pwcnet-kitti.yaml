@@ -1,0 +1,9 @@
+_base_:
+  - _base_/models/pwcnet.yaml
+  - _base_/data/kitti.yaml
+  - _base_/schedules/restarts.yaml
+
+load_from: work_dirs/pwcnet-things/latest.safetensors
+
+model:
+  flow_loss: { p: 1, q: 0.4, eps: 0.01, resize_flow: upsample }
