@@ -58,7 +58,7 @@ test.each([
 
 test.each([
   ['upscale a.png --model tiny-raft.safetensors', 'RAFT, for flow'],
-  ['flow a.png a.png -o out.flo --model tiny.safetensors', 'SRVGGNetCompact, for image-sr'],
+  ['flow a.png a.png -o out.flo --model tiny.safetensors', 'SRVGGNetCompact, for sr'],
   ['flow a.png a.png -o out.flo --model realesrgan-x4plus', 'RRDBNet x4, for image-sr'],
 ])('%s says that the model is for another task', async (line, identity) => {
   const { cwd, limpid } = await workspace('a.png');

@@ -37,6 +37,8 @@ beforeAll(() => useBackend());
 test.each([
   ['raft', 'state_dict.', 'bgr', { type: 'RAFTDecoder', net_type: 'Basic', radius: 4 }],
   ['gma', 'state_dict.', 'bgr', { type: 'GMADecoder', heads: 1 }],
+  ['raft_torchvision', '', 'rgb', { net_type: 'Basic', feat_channels: 256 }],
+  ['raft_torchvision_small', '', 'rgb', { net_type: 'Small', feat_channels: 128 }],
   ['raft_original', 'module.', 'rgb', { net_type: 'Basic', gru_type: 'SeqConv' }],
   ['raft_original_small', 'module.', 'rgb', { net_type: 'Small', gru_type: 'Conv', radius: 3 }],
 ])(

@@ -7,8 +7,10 @@ import {
   type FlowNetwork,
   fromAuthorsRaft,
   fromMMagicSpyNet,
+  fromTorchvisionRaft,
   lookUp,
   RAFT,
+  type RAFTOptions,
   SMALL_RAFT,
   toNetworkValues,
 } from '@limpid/flow/networks';
@@ -36,6 +38,24 @@ function spyNet(source: string, scope: string, type: string, keyOf?: KeyMap): Te
         module,
         keyOf,
         run: ({ ref, supp }) => toChannelsFirst(module.call(imageOf(ref), imageOf(supp)).flow),
+      };
+    },
+  };
+}
+
+function torchvisionRaft(type: string, options: RAFTOptions): TensorAdapter {
+  return {
+    source: 'pytorch/vision',
+    type,
+    create({ args }) {
+      const module = withoutInitialisation(() => new RAFT(options));
+      const iters = args.num_flow_updates as number;
+      return {
+        module,
+        keyOf: fromTorchvisionRaft,
+        run: ({ image1, image2 }) => ({
+          flow: toChannelsFirst(module.call(imageOf(image1), imageOf(image2), { iters }).flow),
+        }),
       };
     },
   };
@@ -86,6 +106,8 @@ export const raftAdapters: TensorAdapter[] = [
       },
     }),
   },
+  torchvisionRaft('raft_large', {}),
+  torchvisionRaft('raft_small', SMALL_RAFT),
   spyNet('XPixelGroup/BasicSR', 'basicsr', 'SpyNet'),
   spyNet('open-mmlab/mmagic', 'mmagic', 'SPyNet', fromMMagicSpyNet),
 ];

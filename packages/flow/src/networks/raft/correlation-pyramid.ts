@@ -13,8 +13,11 @@ import {
   tidy,
 } from '@limpid/ops';
 
-/** 256 MB. A volume grows with the square of the frames' area, and would be 4 GB at 1080p. */
-const LARGEST_VOLUME = 2 ** 26;
+/**
+ * In values. A volume grows with the square of the frames' area: at 1024 × 436 it already takes
+ * longer to build than it saves, and at 1080p it would be 4 GB.
+ */
+const LARGEST_VOLUME = 2 ** 22;
 
 /** Each level is half the size of the one before. Both forms give the same numbers. */
 export type CorrelationPyramid =
