@@ -36,7 +36,8 @@ def main(interpreter, *requirements):
     if not requirements:
         return 0
     pip = [interpreter, "-m", "pip", "--disable-pip-version-check"]
-    return subprocess.call([*pip, "install", "--quiet", *requirements])
+    # Compiling every module of PyTorch and MLflow takes minutes, and few of them are ever imported.
+    return subprocess.call([*pip, "install", "--quiet", "--no-compile", *requirements])
 
 
 if __name__ == "__main__":
