@@ -135,6 +135,14 @@ void LayerNorm(const Call& call) {
                              call[5].As<Napi::Number>(), ReadFloats(call[6], {rows, width}));
 }
 
+void InstanceNorm(const Call& call) {
+  const auto [outer, length, inner] = ReadSlabs(call[0]);
+  KernelsOf(call).instance_norm({outer, length, inner}, ReadFloats(call[1], {outer, length, inner}),
+                                ReadFloats(call[2], {inner}), ReadFloats(call[3], {inner}),
+                                call[4].As<Napi::Number>(),
+                                ReadFloats(call[5], {outer, length, inner}));
+}
+
 void Attention(const Call& call) {
   const auto given = call[0].As<Napi::Object>();
   const Index sequences = ReadIndex(given.Get("sequences")),
@@ -163,6 +171,7 @@ void ExportArrayKernels(Napi::Object exports) {
   Export<MoveRows<false>>(exports, "addRows");
   Export<MatMul>(exports, "matMul");
   Export<LayerNorm>(exports, "layerNorm");
+  Export<InstanceNorm>(exports, "instanceNorm");
   Export<Attention>(exports, "attention");
 }
 

@@ -101,7 +101,7 @@ Epilogue ReadEpilogue(Napi::Value bias, Napi::Value slopes, Index channels) {
 }
 
 Napi::Value PlanConv(const Call& call) {
-  constexpr const char* kNames[] = {"gemm", "winograd", "depthwise"};
+  constexpr const char* kNames[] = {"gemm", "winograd", "depthwise", "narrow"};
   const Kernels& kernels = KernelsOf(call);
   const ConvShape shape = ReadShape(call[0]);
   const Direction direction = ReadDirection(call[1]);

@@ -3,6 +3,7 @@
 
 #include "kernels/conv_depthwise.h"
 #include "kernels/conv_gemm.h"
+#include "kernels/conv_narrow.h"
 #include "kernels/conv_winograd.h"
 #include "kernels/winograd_eight_points.h"
 #include "kernels/winograd_six_points.h"
@@ -21,8 +22,8 @@ void WithWinograd(const ConvShape& shape, const Use& use) {
   offer(WinogradConv<EightPoints<7>, EightPoints<7>>{});
 }
 
-inline ConvAlgorithm ChooseAlgorithm(const ConvShape& shape, Direction direction) {
-  const Pass pass(shape, direction);
+// Chooses among the algorithms that also have a weight gradient.
+inline ConvAlgorithm ChooseGeneralAlgorithm(const ConvShape& shape, const Pass& pass) {
   if (pass.groups > 1) {
     const bool is_depthwise = pass.sources == 1 && pass.targets == 1;
     return is_depthwise ? ConvAlgorithm::kDepthwise : ConvAlgorithm::kGemm;
@@ -31,6 +32,24 @@ inline ConvAlgorithm ChooseAlgorithm(const ConvShape& shape, Direction direction
   bool pays = false;
   WithWinograd(shape, [&](auto algorithm) { pays = algorithm.Pays(pass); });
   return pays ? ConvAlgorithm::kWinograd : ConvAlgorithm::kGemm;
+}
+
+inline ConvAlgorithm ChooseAlgorithm(const ConvShape& shape, Direction direction) {
+  const Pass pass(shape, direction);
+  return NarrowConv::Pays(shape, pass) ? ConvAlgorithm::kNarrow
+                                       : ChooseGeneralAlgorithm(shape, pass);
+}
+
+template <class Use>
+void WithGeneralAlgorithm(const ConvShape& shape, Direction direction, const Use& use) {
+  switch (ChooseGeneralAlgorithm(shape, Pass(shape, direction))) {
+    case ConvAlgorithm::kWinograd:
+      return WithWinograd(shape, use);
+    case ConvAlgorithm::kDepthwise:
+      return use(DepthwiseConv{});
+    default:
+      return use(GemmConv{});
+  }
 }
 
 // Calls `visit(algorithm, pass, offset of its packed weights)` for each pass, and returns the size
@@ -43,18 +62,14 @@ Index VisitPasses(const ConvShape& shape, Direction direction, const Visit& visi
       visit(algorithm, pass, offset);
       offset += algorithm.PackedSize(pass);
     });
-    return offset;
   };
 
-  switch (ChooseAlgorithm(shape, direction)) {
-    case ConvAlgorithm::kWinograd:
-      WithWinograd(shape, with);
-      return offset;
-    case ConvAlgorithm::kDepthwise:
-      return with(DepthwiseConv{});
-    default:
-      return with(GemmConv{});
+  if (ChooseAlgorithm(shape, direction) == ConvAlgorithm::kNarrow) {
+    with(NarrowConv{});
+  } else {
+    WithGeneralAlgorithm(shape, direction, with);
   }
+  return offset;
 }
 
 inline Index PackedSize(const ConvShape& shape, Direction direction) {
@@ -77,8 +92,8 @@ inline void Convolve(const ConvShape& shape, Direction direction, Parts source, 
 
 inline void WeightGradient(const ConvShape& shape, const float* input, const float* gradient,
                            float* weights) {
-  VisitPasses(shape, Direction::kForward, [&](auto algorithm, const Pass& pass, Index) {
-    algorithm.WeightGradient(pass, input, gradient, weights);
+  WithGeneralAlgorithm(shape, Direction::kForward, [&](auto algorithm) {
+    algorithm.WeightGradient(Pass(shape, Direction::kForward), input, gradient, weights);
   });
 }
 

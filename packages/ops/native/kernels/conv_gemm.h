@@ -86,8 +86,14 @@ struct GemmConv {
 
   static void Gather(const Pass& pass, Parts source, Index group, Index begin, Index end,
                      float* to) {
+    const bool has_rows = source.count == 1 && pass.groups == 1 && pass.x.tap_spacing == 1;
     Cell pixel = pass.PixelAt(begin);
     for (Index index = begin; index < end; ++index, pixel.Next()) {
+      if (has_rows && GatherRows(pass, source.items[0], pixel, to)) {
+        to += pass.taps() * pass.sources;
+        continue;
+      }
+
       pass.ForEachTap(pixel, [&](Index, Index source_pixel) {
         for (int i = 0; i < source.count; ++i) {
           // A source in several parts has one group.
@@ -102,6 +108,23 @@ struct GemmConv {
         }
       });
     }
+  }
+
+  // Away from the edges each row of taps is one run of memory, which fills vectors even where there
+  // are only three channels. Returns whether the pixel is such a one.
+  static LIMPID_INLINE bool GatherRows(const Pass& pass, const Part& source, const Cell& pixel,
+                                       float* to) {
+    if (!pass.y.HasAllSources(pixel.row) || !pass.x.HasAllSources(pixel.column)) return false;
+
+    const Index length = pass.x.taps * source.channels;
+    for (Index tap = 0; tap < pass.y.taps; ++tap, to += length) {
+      const Index first = pass.SourcePixel(pixel.image, pass.y.Source(pixel.row, tap),
+                                           pass.x.Source(pixel.column, 0));
+      ForEachVector(length, [&](Index i, Index count) LIMPID_INLINE_LAMBDA {
+        Store(to + i, Load(source.data + first * source.channels + i, count));
+      });
+    }
+    return true;
   }
 
   static void Scatter(const Pass& pass, const float* sums, Index begin, Index end, Index channel,

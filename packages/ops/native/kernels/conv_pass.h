@@ -22,6 +22,9 @@ struct AxisPass {
     return first_source + step * source_step + tap * tap_spacing;
   }
   bool HasSource(Index position) const { return position >= 0 && position < source_size; }
+  bool HasAllSources(Index step) const {
+    return HasSource(Source(step, 0)) && HasSource(Source(step, taps - 1));
+  }
 };
 
 inline AxisPass ForwardPass(const ConvAxis& axis) {

@@ -137,7 +137,7 @@ struct WinogradConv {
                        const Epilogue& epilogue, Index begin, Index end, Lookahead& lookahead,
                        float* target) {
     const Index count = end - begin;
-    const Index patch_stride = PointStride(count * pass.sources);
+    const Index patch_stride = PointStride(count * Tiles::RowStride(pass));
     const Index sum_stride = PointStride(count * LayoutOf(pass).WidthAt(0));
     float* patches = TaskScratch(kPatchSize * (patch_stride + sum_stride));
     float* sums = patches + kPatchSize * patch_stride;
@@ -146,7 +146,7 @@ struct WinogradConv {
     for (Index first = 0; first < pass.targets; first += kPanelWidth) {
       const Panel panel(pass, first);
       for (int point = 0; point < kPatchSize; ++point) {
-        MultiplyPanel({patches + point * patch_stride, pass.sources, 1}, count,
+        MultiplyPanel({patches + point * patch_stride, Tiles::RowStride(pass), 1}, count,
                       packed + panel.Offset(point), pass.sources, panel.width,
                       sums + point * sum_stride, panel.width, false, &lookahead);
       }
@@ -166,7 +166,7 @@ struct WinogradConv {
   static void SumTiles(const Pass& pass, const float* input, const float* gradient, Index first,
                        Index last, float* sums, Index sum_stride) {
     const Part source{input, pass.sources};
-    const Index patch_stride = PointStride(kGradientTiles * pass.sources);
+    const Index patch_stride = PointStride(kGradientTiles * Tiles::RowStride(pass));
     const Index gradient_stride = PointStride(kGradientTiles * LayoutOf(pass).columns);
     float* patches = TaskScratch(kPatchSize * (patch_stride + gradient_stride));
     float* gradients = patches + kPatchSize * patch_stride;
@@ -190,7 +190,7 @@ struct WinogradConv {
       Tiles::ExpectPatches(pass, {&source, 1}, next, next_end, lookahead);
       Tiles::ExpectPixels(pass, gradient, next, next_end, lookahead);
       for (int point = 0; point < kPatchSize; ++point) {
-        Multiply({patches + point * patch_stride, 1, pass.sources}, pass.sources,
+        Multiply({patches + point * patch_stride, 1, Tiles::RowStride(pass)}, pass.sources,
                  gradients + point * gradient_stride, block, sums + point * sum_stride,
                  begin > first, &lookahead);
       }

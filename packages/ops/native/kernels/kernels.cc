@@ -7,6 +7,7 @@
 #include "kernels/conv.h"
 #include "kernels/copy.h"
 #include "kernels/elementwise.h"
+#include "kernels/instance_norm.h"
 #include "kernels/layer_norm.h"
 #include "kernels/mat_mul.h"
 #include "kernels/max_pool.h"
@@ -32,6 +33,7 @@ const Kernels kKernels = {
     .add_rows = AddRows,
     .mat_mul = MatMul,
     .layer_norm = LayerNorm,
+    .instance_norm = InstanceNorm,
     .attention = Attention,
     .window_spread = WindowSpread,
     .window_sum = WindowSum,

@@ -86,7 +86,7 @@ struct ConvShape {
 // Backward runs from the output to the input: the input's gradient, or a transposed convolution.
 enum class Direction { kForward, kBackward };
 
-enum class ConvAlgorithm { kGemm, kWinograd, kDepthwise };
+enum class ConvAlgorithm { kGemm, kWinograd, kDepthwise, kNarrow };
 
 // An image whose channels are spread over several arrays.
 struct Part {
@@ -131,6 +131,8 @@ struct Kernels {
   void (*mat_mul)(const MatMulShape& shape, const float* a, const float* b, float* output);
   void (*layer_norm)(Index rows, Index width, const float* input, const float* weight,
                      const float* bias, float epsilon, float* output);
+  void (*instance_norm)(const Slabs& slabs, const float* input, const float* weight,
+                        const float* bias, float epsilon, float* output);
   void (*attention)(const AttentionShape& shape, const float* qkv, const float* bias,
                     const float* masks, float* output);
 

@@ -36,10 +36,17 @@ class Product {
 
     for (Index first = 0; first < shape_.columns; first += kPanelWidth) {
       const Index width = layout_.WidthAt(first);
-      MultiplyPanel(a, rows, packed + layout_.Offset(0, first), shape_.depth, width, sums, width);
+      const float* panel = packed + layout_.Offset(0, first);
+      float* to = output_ + first_row * shape_.columns + first;
+
+      // Stored in place, a block's results reach memory while the next block is computed.
+      if (first + width <= shape_.columns) {
+        MultiplyPanel(a, rows, panel, shape_.depth, width, to, shape_.columns);
+        continue;
+      }
+      MultiplyPanel(a, rows, panel, shape_.depth, width, sums, width);
       for (Index row = 0; row < rows; ++row) {
-        CopyFloats(sums + row * width, output_ + (first_row + row) * shape_.columns + first,
-                   Min(width, shape_.columns - first));
+        CopyFloats(sums + row * width, to + row * shape_.columns, shape_.columns - first);
       }
     }
   }

@@ -124,6 +124,9 @@ struct Tiling {
     }
   }
 
+  // Rows start on whole vectors, so that no store is split between two cache lines.
+  static Index RowStride(const Pass& pass) { return RoundUp(pass.sources, kLanes); }
+
   // Fills `count` rows of `pass.sources` columns in each matrix, from tile `first` on.
   static void TransformPatches(const Pass& pass, Parts source, Index first, Index count, float* to,
                                Index point_stride) {
@@ -138,6 +141,7 @@ struct Tiling {
         }
         to += part.channels;
       }
+      to += RowStride(pass) - pass.sources;
     }
   }
 

@@ -2,12 +2,12 @@
 import { withoutGradients } from '../autograd/differentiate.js';
 import { needsGradient } from '../autograd/tape.js';
 import { add, addScaled, div, lerp, mul, neg, square, sub } from '../primitives/arithmetic.js';
-import { fusedLayerNorm } from '../primitives/fused-layer-norm.js';
+import { fusedInstanceNorm, fusedLayerNorm } from '../primitives/fused-norms.js';
 import { reshape } from '../primitives/layout.js';
 import { sqrt } from '../primitives/math.js';
 import { mean } from '../primitives/reduce.js';
 import { formatShape, isSameShape, type Shape } from '../shape.js';
-import { type Tensor, tidy, type Variable } from '../tensor.js';
+import { ones, type Tensor, tidy, type Variable, zeros } from '../tensor.js';
 
 export interface NormOptions {
   weight?: Tensor;
@@ -83,7 +83,8 @@ export function layerNorm<T extends Tensor>(x: T, shape: Shape, options: NormOpt
 
 function normaliseChannels(x: Tensor, axes: number[], options: TrackedNormOptions): Tensor {
   const { weight, bias, running, training = false } = options;
-  checkFit(x, x.shape.slice(-1), [weight, bias, running?.mean, running?.variance]);
+  const channels = x.shape.slice(-1);
+  checkFit(x, channels, [weight, bias, running?.mean, running?.variance]);
 
   return tidy(() => {
     if (running && !training) {
@@ -97,6 +98,12 @@ function normaliseChannels(x: Tensor, axes: number[], options: TrackedNormOption
         `cannot normalise ${formatShape(x.shape)}: each channel needs more than one value`,
       );
     }
+    const isByImage = !axes.includes(0);
+    if (isByImage && !running && ![x, weight, bias].some((each) => each && needsGradient(each))) {
+      const { epsilon = EPSILON } = options;
+      return fusedInstanceNorm(x, weight ?? ones(channels), bias ?? zeros(channels), epsilon);
+    }
+
     const moments = momentsOf(x, axes);
     if (running) {
       withoutGradients(() => track(running, moments, count));

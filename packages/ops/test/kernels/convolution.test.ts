@@ -94,7 +94,7 @@ const FAMILIES = [
   [
     'winograd',
     'deep 3×3',
-    { ...plain3, inputs: between(257, 300), outputs: between(1, 9), slack: pair(6, 7) },
+    { ...plain3, inputs: between(257, 300), outputs: between(4, 9), slack: pair(6, 7) },
     2,
   ],
   ['winograd', 'dilated 3×3', { ...wide, ...plain3, dilation: pair(1, 4), slack: pair(12, 20) }, 6],
@@ -123,6 +123,18 @@ const FAMILIES = [
     'groups',
     { inputs: between(2, 19), outputs: between(1, 19), groups: between(2, 4) },
     20,
+  ],
+  [
+    'narrow',
+    'a few outputs',
+    { inputs: between(96, 110), outputs: between(1, 3), kernel: pair(2, 3), stride: plain3.stride },
+    5,
+  ],
+  [
+    'gemm',
+    'a few inputs, whose gradient is narrow',
+    { inputs: between(1, 2), outputs: between(96, 110), kernel: pair(1, 4) },
+    6,
   ],
   ['depthwise', 'a group a channel', { inputs: one, outputs: one, groups: between(2, 40) }, 30],
 ];
@@ -155,13 +167,19 @@ onEveryTarget(() => {
   );
 
   test('joined inputs, bias and activation are applied in one pass', () => {
-    const cases = fc.record({
+    const usual = fc.record({
       size: pair(1, 13),
       channels: fc.array(between(1, 20), { minLength: 1, maxLength: 4 }),
       outputs: between(1, 70),
       kernel: fc.constantFrom(1, 3, 3),
       hasOneSlope: fc.boolean(),
     });
+    const narrow = usual.map((given) => ({
+      ...given,
+      channels: [...given.channels, 96],
+      outputs: 1 + (given.outputs % 3),
+    }));
+    const cases = fc.oneof({ arbitrary: usual, weight: 4 }, { arbitrary: narrow, weight: 1 });
 
     forAll(
       cases,

@@ -63,6 +63,10 @@ test.each([
   ['a missing input', () => addon.windowSlopes(windows, [image, vectors, positions], floats(4))],
   ['a cell past its axis', poolWith({ rows: cells(1, 3) })],
   ['an empty cell', poolWith({ columns: cells(1, 1) })],
+  [
+    'a short gain',
+    () => addon.instanceNorm([1, 2, 2], floats(4), floats(1), floats(2), 1, floats(4)),
+  ],
   ['a short guide', () => addon.addToLargest(pool, floats(3), floats(1), floats(4))],
   ["another's buffer", () => addon.release(new ArrayBuffer(8))],
 ])('the addon refuses %s', (_, call) => {

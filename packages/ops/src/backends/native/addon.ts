@@ -58,6 +58,14 @@ export interface Addon {
     epsilon: number,
     output: Floats,
   ): void;
+  instanceNorm(
+    slabs: Slabs,
+    input: Floats,
+    weight: Floats,
+    bias: Floats,
+    epsilon: number,
+    output: Floats,
+  ): void;
   attention(shape: AttentionShape, qkv: Floats, bias: Floats, masks: Floats, output: Floats): void;
 
   /** Each of these four takes the inputs of its primitive, in their order. */

@@ -108,6 +108,13 @@ export function axisKernels(addon: Addon, storage: NativeStorage): KernelTable {
         ),
       ),
 
+    fusedInstanceNorm: ([x, weight, bias], epsilon: number, shape) => {
+      const slabs = around(shape, 1, shape.length - 2);
+      return storage.compute(shape, (y) =>
+        addon.instanceNorm(slabs, floats(x), floats(weight), floats(bias), epsilon, y),
+      );
+    },
+
     fusedAttention: ([qkv, bias, masks], sizes: AttentionShape, shape) =>
       storage.compute(shape, (y) =>
         addon.attention(sizes, floats(qkv), floats(bias), floats(masks), y),
