@@ -99,7 +99,12 @@ export const options = z
   })
   .superRefine((given, context) => {
     const { decoder, cxtEncoder, cxtChannels, hChannels } = given;
-    const insist = (path: string[], found: number | undefined, wanted: number, why: string) => {
+    const insist = (
+      path: string[],
+      found: number | undefined,
+      wanted: number,
+      why: string,
+    ): void => {
       if (found !== undefined && found !== wanted) {
         context.addIssue({ code: 'custom', path, message: `${found} is not ${why}, ${wanted}` });
       }
