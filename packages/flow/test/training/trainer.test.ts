@@ -16,6 +16,7 @@ import { z } from 'zod';
 import { architectures } from '../../src/networks/architectures/index.js';
 import { FlowNetwork, type InputConvention } from '../../src/networks/flow-network.js';
 import { components, defineFlowTrainer } from '../../src/training/index.js';
+import { SMALL_NETWORKS } from '../networks/small-networks.js';
 import {
   dataset,
   LOAD,
@@ -265,6 +266,17 @@ it('resumes to the same bits, with noise, augmentation and batch normalisation',
   const resumed = await run(config, { workDir, resume: true });
 
   expect(await weightsIn(resumed.weights)).toEqual(await weightsIn(whole.weights));
+});
+
+it('lists the options of the network that have no effect', async () => {
+  const { encoder, decoder } = SMALL_NETWORKS.MaskFlowNetS;
+  const flow_loss = { type: 'MultiLevelEPE', weights: { level2: 1 } };
+  const warp_cfg = { type: 'Warp' };
+  const model = { type: 'MaskFlowNetS', encoder, decoder: { ...decoder, warp_cfg }, flow_loss };
+  const train_dataloader = { dataset: await dataset('Sintel', { width: 16, height: 16 }) };
+
+  const { notices } = await run(await smallConfig(model, { train_dataloader }));
+  expect(notices).toEqual(['Not used: model.decoder.warp_cfg.']);
 });
 
 describe('a mistake', () => {

@@ -15,7 +15,11 @@ export const stageLoadHook = defineComponent({
     .refine(({ srcLevel, dstLevel }) => srcLevel !== dstLevel, 'the two levels must differ.'),
 
   create({ srcLevel, dstLevel }, place) {
-    const weightsOf = (runner: TrainingRunner, level: string, key: string) => {
+    const weightsOf = (
+      runner: TrainingRunner,
+      level: string,
+      key: string,
+    ): Map<string, Variable> => {
       const module = runner.trainer.product().network.namedModules().get(`${LEVELS}${level}`);
       if (!module) {
         throw new ConfigError(placeWithin(place, key), `: the decoder has no "${level}".`);

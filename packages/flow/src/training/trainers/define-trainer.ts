@@ -5,6 +5,7 @@ import {
   ConfigError,
   defineComponent,
   unused,
+  unusedPaths,
 } from '@limpid/core/registry';
 import { z } from 'zod';
 
@@ -67,10 +68,11 @@ export function trainerSettings(
 
   const { convention, ...rest } = given;
   const entry = readModelEntry({ type, ...rest }, context);
-  context.registry.resolve('network', entry.network, context);
+  const network = context.registry.resolve('network', entry.network, context);
   return {
     entry,
     convention: { ...(preprocessor && conventionOf(preprocessor)), ...stated },
     preprocessor,
+    unusedKeys: unusedPaths(network.options, context),
   };
 }

@@ -30,6 +30,8 @@ export interface TrainerSettings {
   /** What the config states. It overrules the network, and any weights that are loaded. */
   readonly convention: StatedConvention;
   readonly preprocessor: Preprocessor | undefined;
+  /** The network's options that have no effect. The runner sees only the trainer's own. */
+  readonly unusedKeys: readonly string[];
 }
 
 /** Trains any `FlowNetwork` against ground truth. */
@@ -71,7 +73,11 @@ export class FlowTrainer extends Trainer {
   }
 
   override async prepare(run: Preparation): Promise<void> {
+    const { unusedKeys } = this.settings;
     this.notify = run.notify;
+    if (unusedKeys.length > 0) {
+      this.notify?.(`Not used: ${unusedKeys.join(', ')}.`);
+    }
     if (run.purpose === 'train') {
       await this.initialise(run);
     }

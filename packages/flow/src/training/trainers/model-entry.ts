@@ -8,6 +8,7 @@ import {
   isRecord,
   parseOptions,
   placeWithin,
+  type Product,
 } from '@limpid/core/registry';
 import { z } from 'zod';
 
@@ -54,7 +55,7 @@ export function readModelEntry(entry: ComponentConfig, context: BuildContext): M
     kind: K,
     option: 'flowLoss' | 'occLoss',
     key: string,
-  ) => {
+  ): Product<K> | undefined => {
     const [part, rival] = found.filter((each) => each[option]);
     if (rival) {
       throw new ConfigError(
