@@ -37,13 +37,19 @@ const DERIVATIVES: Record<WindowRole, Primitive<WindowGeometry>> = {
 };
 
 /** The weighted sum of the taps of each window: [batch, points, channels]. */
-export function windowSum(operands: Omit<WindowOperands, 'vectors'>, options: WindowOptions) {
+export function windowSum(
+  operands: Omit<WindowOperands, 'vectors'>,
+  options: WindowOptions,
+): Tensor3D {
   const geometry = windowGeometry(operands.image, operands.positions, options);
   return derive('vectors', operands, geometry) as Tensor3D;
 }
 
 /** The dot product of each vector with each tap of its window: [batch, points, taps]. */
-export function windowDots(operands: Omit<WindowOperands, 'weights'>, options: WindowOptions) {
+export function windowDots(
+  operands: Omit<WindowOperands, 'weights'>,
+  options: WindowOptions,
+): Tensor3D {
   const geometry = windowGeometry(operands.image, operands.positions, options);
   return derive('weights', operands, geometry) as Tensor3D;
 }
