@@ -11,6 +11,9 @@ namespace limpid::LIMPID_ISA {
 
 struct GemmConv {
   static constexpr Index kPixels = 16 * kBlockRows;
+  // Results are stored several panels at a time, since short runs wait for memory line by line.
+  static constexpr Index kColumns = 192;
+  static_assert(kColumns % kPanelWidth == 0);
 
   static Index PackedSize(const Pass& pass) { return pass.groups * LayoutOf(pass).size(); }
 
@@ -30,20 +33,23 @@ struct GemmConv {
                   float* target) {
     const Panels layout = LayoutOf(pass);
     const Index fair_share = RoundUp(CeilDiv(pass.pixels(), ThreadCount()), kBlockRows);
+    const Index stride = Min(kColumns, layout.columns);
 
     ParallelRuns(pass.pixels(), Min(kPixels, fair_share), [&](Index begin, Index end) {
-      float* sums = TaskScratch(kPixels * kPanelWidth + GatheredSize(pass));
-      float* gathered = sums + kPixels * kPanelWidth;
+      float* sums = TaskScratch(kPixels * stride + GatheredSize(pass));
+      float* gathered = sums + kPixels * stride;
 
       for (Index group = 0; group < pass.groups; ++group) {
         Gather(pass, source, group, begin, end, gathered);
-        for (Index first = 0; first < pass.targets; first += kPanelWidth) {
-          const Index width = layout.WidthAt(first);
-          const float* panel = packed + group * layout.size() + layout.Offset(0, first);
-          MultiplyPanel({gathered, layout.depth, 1}, end - begin, panel, layout.depth, width, sums,
-                        kPanelWidth);
-          Scatter(pass, sums, begin, end, group * pass.targets + first,
-                  Min(width, pass.targets - first), epilogue, target);
+        for (Index first = 0; first < pass.targets; first += kColumns) {
+          const Index count = Min(kColumns, pass.targets - first);
+          for (Index column = first; column < first + count; column += kPanelWidth) {
+            const float* panel = packed + group * layout.size() + layout.Offset(0, column);
+            MultiplyPanel({gathered, layout.depth, 1}, end - begin, panel, layout.depth,
+                          layout.WidthAt(column), sums + column - first, stride);
+          }
+          Scatter(pass, sums, stride, begin, end, group * pass.targets + first, count, epilogue,
+                  target);
         }
       }
     });
@@ -127,10 +133,10 @@ struct GemmConv {
     return true;
   }
 
-  static void Scatter(const Pass& pass, const float* sums, Index begin, Index end, Index channel,
-                      Index count, const Epilogue& epilogue, float* target) {
+  static void Scatter(const Pass& pass, const float* sums, Index stride, Index begin, Index end,
+                      Index channel, Index count, const Epilogue& epilogue, float* target) {
     Cell pixel = pass.PixelAt(begin);
-    for (Index index = begin; index < end; ++index, pixel.Next(), sums += kPanelWidth) {
+    for (Index index = begin; index < end; ++index, pixel.Next(), sums += stride) {
       const Index target_pixel = pass.TargetPixel(pixel.image, pixel.row, pixel.column);
       float* to = target + target_pixel * pass.groups * pass.targets + channel;
       for (Index done = 0; done < count; done += kLanes) {

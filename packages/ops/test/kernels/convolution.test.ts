@@ -117,6 +117,7 @@ const FAMILIES = [
     { inputs: between(1, 3), outputs: between(1, 7), slack: pair(30, 50) },
     6,
   ],
+  ['gemm', 'wide', { inputs: between(1, 3), outputs: between(185, 400), kernel: pair(1, 2) }, 5],
   ['gemm', 'deep', { inputs: between(30, 70), outputs: between(1, 20), kernel: pair(4, 5) }, 5],
   [
     'gemm',
