@@ -20,3 +20,13 @@ test.each([
     expect(Math.abs(scores.epe - epe)).toBeLessThan(within);
   },
 );
+
+/** The bounds are the scores of OpenCV's DIS. */
+test.each([
+  ['middlebury/RubberWhale', ['frame10.png', 'frame11.png', 'flow10.flo'], 0.22],
+  ['sintel', ['frame_0001.png', 'frame_0002.png', 'frame_0001.flo'], 0.29],
+])('the bundled model beats DIS on %s', (folder, files, bound) => {
+  const [first, second, truth] = files.map((name) => sharedData('flow', folder, name));
+  const { epe } = JSON.parse(runLimpid(['flow', first, second, '--gt', truth, '--json']).stdout);
+  expect(epe).toBeLessThan(bound);
+});

@@ -12,10 +12,10 @@ import { flatten } from './inference/flatten.js';
 import { Flow } from './inference/flow.js';
 import { architectures } from './networks/architectures/index.js';
 import { type FlowNetwork, MOST_ITERATIONS } from './networks/flow-network.js';
-import { SUGGESTED_MODELS, zoo } from './zoo.js';
+import { DEFAULT_MODEL, zoo } from './zoo.js';
 
 export interface FlowEstimatorOptions {
-  /** A name from `limpid models`, or a weights file. No model is bundled, so one must be given. */
+  /** A name from `limpid models`, or a weights file. By default, the bundled model. */
   model?: string;
   /** Where to compute. A process has one backend, and the latest choice holds for all models. */
   backend?: BackendName | 'auto';
@@ -28,7 +28,7 @@ export interface FlowEstimatorOptions {
 }
 
 export interface EstimateFlowOptions {
-  /** How many times RAFT or GMA refines the flow. By default, as its config says, or else 12. */
+  /** How many times an iterative network refines the flow. By default, as its config says. */
   iters?: number;
   /** Leaves out backward flow and occlusion, which saves most of IRR-PWC's work. */
   flowOnly?: boolean;
@@ -62,7 +62,7 @@ export interface FlowEstimator {
  * Loads an optical flow model, to run on any number of pairs of frames.
  *
  * @example
- * const estimator = await createFlowEstimator({ model: './raft-small.pth' });
+ * const estimator = await createFlowEstimator(); // or { model: './raft-small.pth' }
  * const flow = await estimator.run('frame1.png', 'frame2.png');
  * await flow.save('motion.flo');
  * estimator.dispose();
@@ -70,14 +70,7 @@ export interface FlowEstimator {
 export async function createFlowEstimator(
   options: FlowEstimatorOptions = {},
 ): Promise<FlowEstimator> {
-  const { model, backend, threads, signal, onProgress } = options;
-  if (model === undefined) {
-    throw new LimpidError(
-      'no flow model is bundled, so choose a model: a weights file, or a name such as ' +
-        `${SUGGESTED_MODELS.join(' or ')}. "limpid models" lists the names.`,
-    );
-  }
-
+  const { model = DEFAULT_MODEL, backend, threads, signal, onProgress } = options;
   await useBackend(backend, { threads });
   const source = await resolveModel(model, zoo, { signal, onProgress });
   const { network, architecture } = await loadNetwork(source, architectures);
@@ -105,7 +98,9 @@ function checkIterations(iters: number | undefined, network: FlowNetwork, name: 
     return;
   }
   if (!network.isIterative) {
-    throw new LimpidError(`${name} finds flow in one pass, so it takes no iters. RAFT and GMA do.`);
+    throw new LimpidError(
+      `${name} finds flow in one pass, so it takes no iters. RAFT, GMA and the bundled model do.`,
+    );
   }
   if (!Number.isInteger(iters) || iters < 1 || iters > MOST_ITERATIONS) {
     throw new LimpidError(

@@ -3,8 +3,7 @@ import type { ZooEntry } from '@limpid/core/zoo';
 const OPENMMLAB = 'https://download.openmmlab.com';
 const TORCHVISION = 'https://download.pytorch.org/models';
 
-/** torchvision's own choices: an accurate model and a quick one. */
-export const SUGGESTED_MODELS = ['torchvision-raft-large-skht-v2', 'torchvision-raft-small-ct-v2'];
+export const DEFAULT_MODEL = 'limpid-flow';
 
 type Network = Pick<ZooEntry, 'architecture' | 'parameters'>;
 
@@ -17,6 +16,15 @@ const GMA = { architecture: 'GMA', parameters: 5_798_209 };
  * on Sintel's clean pass.
  */
 export const zoo: readonly ZooEntry[] = [
+  {
+    name: DEFAULT_MODEL,
+    task: 'flow',
+    architecture: 'CompactFlow',
+    parameters: 31_658,
+    licence: 'see its model card',
+    weights: { bundled: new URL('../weights/limpid-flow.safetensors', import.meta.url) },
+  },
+
   torchvision('large-ct-v1', RAFT, 'raft_large_C_T_V1-22a6c225.pth', unseen('1.44')),
   torchvision('large-ct-v2', RAFT, 'raft_large_C_T_V2-1bb1363a.pth', unseen('1.38')),
   torchvision('large-skht-v2', RAFT, 'raft_large_C_T_SKHT_V2-ff5fadd5.pth', 'Sintel test EPE 1.82'),

@@ -27,7 +27,11 @@ export const flowCommand: CommandFactory = ({ tasks }) =>
         '--format <name>',
         "flo, pfm, kitti (vectors in a .png) or an image format (default: the output's, or flo)",
       )
-      .option('--iters <count>', 'refinements of RAFT or GMA (default: 12)', wholeNumber(1))
+      .option(
+        '--iters <count>',
+        "refinements by an iterative network (default: the model's own)",
+        wholeNumber(1),
+      )
       .option('--gt <file>', 'score the flow against a .flo, a .pfm or a KITTI .png')
       .option(
         '--max-flow <pixels>',

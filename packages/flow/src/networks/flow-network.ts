@@ -54,6 +54,14 @@ export type Predictions =
 
 export type Stages = Generator<Progress, FlowEstimate, void>;
 
+export function runToEnd(stages: Stages): FlowEstimate {
+  let stage = stages.next();
+  while (!stage.done) {
+    stage = stages.next();
+  }
+  return stage.value;
+}
+
 /** Estimates the motion between two batches of frames, which follow its `convention`. */
 export abstract class FlowNetwork extends Module<
   [first: Tensor4D, second: Tensor4D, options?: EstimateOptions],

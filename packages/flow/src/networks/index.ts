@@ -2,6 +2,7 @@ export { toNetworkValues } from '../inference/convention.js';
 export { architectures } from './architectures/index.js';
 export { fromAuthorsRaft, fromTorchvisionRaft } from './architectures/raft-keys.js';
 export { fromMMagicSpyNet } from './architectures/spynet.js';
+export { CompactFlow } from './compact-flow/compact-flow.js';
 export { components } from './components.js';
 export {
   type EstimateOptions,

@@ -23,12 +23,6 @@ async function tinyEstimator(config = TINY_RAFT) {
   return estimator;
 }
 
-test('with no model, the error names some to choose', async () => {
-  await expect(createFlowEstimator()).rejects.toThrow(
-    /choose a model.*torchvision-raft-small-ct-v2/,
-  );
-});
-
 test('grey, 16 bits, opaque alpha and the bytes of a file give the flow of the same RGB', async () => {
   const estimator = await tinyEstimator();
   const grey = (x, y) => stripes(x, y, 0);

@@ -9,11 +9,12 @@ import { noise } from '#test-support/images';
 import { testData } from '#test-support/paths';
 
 import { estimatePair } from '../../src/inference/estimate-pair.js';
-import { components, RAFT, SMALL_RAFT } from '../../src/networks/index.js';
+import { CompactFlow, components, RAFT, SMALL_RAFT } from '../../src/networks/index.js';
 import { zoo } from '../../src/zoo.js';
 
 /** By their names in the zoo. A reference case holds the official config of each. */
 const FAMILIES = {
+  CompactFlow: () => new CompactFlow(),
   RAFT: () => official('raft'),
   'RAFT small': () => new RAFT(SMALL_RAFT),
   GMA: () => official('gma'),

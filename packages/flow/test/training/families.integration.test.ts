@@ -25,6 +25,7 @@ const FAMILIES = {
       { type, ...options, ...(LOSSES[type] ?? { flow_loss: epe(4, 3, 2) }) },
     ]),
   ),
+  CompactFlow: { type: 'CompactFlow', flow_loss: { type: 'mmflow.SequenceLoss' } },
   RAFT: TINY_RAFT,
   GMA: { ...TINY_RAFT, decoder: { ...TINY_RAFT.decoder, type: 'GMADecoder' } },
 };

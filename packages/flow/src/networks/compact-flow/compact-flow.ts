@@ -1,4 +1,3 @@
-import type { Progress } from '@limpid/core/inference';
 import { Conv2d, kaimingNormal, Sequential } from '@limpid/core/nn';
 import { defineComponent } from '@limpid/core/registry';
 import {
@@ -20,14 +19,13 @@ import {
   FlowNetwork,
   type InputConvention,
   type Predictions,
+  runToEnd,
   type Stages,
 } from '../flow-network.js';
-import { halve, smooth } from './filters.js';
+import { smooth } from './filters.js';
 import { linearise, stepFrom } from './lucas-kanade.js';
 import { contrastsOf, type Level, Propagation } from './propagation.js';
-
-/** The pyramid ends where another level would be smaller than this. */
-const SMALLEST_LEVEL = 6;
+import { pixelsOfPyramid, pyramidOf } from './pyramid.js';
 
 /** Features see a frame less its local mean, so that a change of light does not move them. */
 const DETAIL_RADIUS = 5;
@@ -79,12 +77,18 @@ export class CompactFlow extends FlowNetwork {
 
   predictAll(first: Tensor4D, second: Tensor4D): Predictions {
     const guesses = this.refine(first, second, this.iters.train);
-    return { kind: 'sequence', flows: Array.from(guesses, ({ flow }) => fitFlow(flow, first)) };
+    return { kind: 'sequence', flows: Array.from(guesses, (flow) => fitFlow(flow, first)) };
   }
 
   override *stages(first: Tensor4D, second: Tensor4D, options: EstimateOptions = {}): Stages {
     const { iters = this.iters.test } = options;
-    for (const { flow, done, total } of this.refine(first, second, iters)) {
+    // Progress counts the pixels that have been refined, as time does.
+    const total = iters * pixelsOfPyramid(first.shape[1], first.shape[2]);
+    let done = 0;
+    yield { done, total };
+
+    for (const flow of this.refine(first, second, iters)) {
+      done += flow.shape[1] * flow.shape[2];
       if (done === total) {
         return { flow: fitFlow(flow, first) };
       }
@@ -94,25 +98,14 @@ export class CompactFlow extends FlowNetwork {
   }
 
   protected forward(first: Tensor4D, second: Tensor4D, options?: EstimateOptions): FlowEstimate {
-    const stages = this.stages(first, second, options);
-    let stage = stages.next();
-    while (!stage.done) {
-      stage = stages.next();
-    }
-    return stage.value;
+    return runToEnd(this.stages(first, second, options));
   }
 
-  /** The flow after each iteration, with progress in pixels. Each is freed once the next is asked for. */
-  private *refine(
-    first: Tensor4D,
-    second: Tensor4D,
-    iters: number,
-  ): Generator<Progress & { flow: Tensor4D }> {
+  /** The flow after each iteration. Each is freed once the next is asked for. */
+  private *refine(first: Tensor4D, second: Tensor4D, iters: number): Generator<Tensor4D> {
     const [firsts, seconds] = [pyramidOf(first), pyramidOf(second)];
-    const total = iters * firsts.reduce((count, image) => count + image.size, 0);
     let flow: Tensor4D = zeros([first.shape[0], 1, 1, 2]);
     let level: Level | undefined;
-    let done = 0;
 
     try {
       for (const [index, image] of firsts.entries()) {
@@ -123,8 +116,7 @@ export class CompactFlow extends FlowNetwork {
           const previous = flow;
           flow = this.improve(level, previous);
           dispose(previous);
-          done += image.size;
-          yield { flow, done, total };
+          yield flow;
         }
       }
     } finally {
@@ -148,14 +140,6 @@ export class CompactFlow extends FlowNetwork {
       return this.propagation.call(level, before, stepFrom(level.frames, before));
     });
   }
-}
-
-/** From the coarsest level to the image itself. */
-function pyramidOf(image: Tensor4D): Tensor4D[] {
-  const [, height, width] = image.shape;
-  return Math.min(height, width) < 2 * SMALLEST_LEVEL
-    ? [image]
-    : [...pyramidOf(halve(image)), image];
 }
 
 /** Resizes a flow to the size of an image, and so into its pixels. */

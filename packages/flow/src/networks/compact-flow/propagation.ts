@@ -1,11 +1,11 @@
-import { Conv2d, kaimingNormal, Module, Sequential } from '@limpid/core/nn';
+import { chain, Conv2d, kaimingNormal, Module, Sequential } from '@limpid/core/nn';
 import {
   add,
   concat,
   log,
   mul,
+  narrow,
   softmax,
-  split,
   sub,
   type Tensor4D,
   tidy,
@@ -36,6 +36,10 @@ const CUES = CANDIDATES + (CANDIDATES - 1) + OFFSETS.length + CERTAINTIES;
 const FLOW_GAIN = 4;
 const COLOUR_GAIN = 16;
 
+/** They bring the logarithms of the cues to about the unit range. */
+const CUE_FLOOR = 0.5;
+const CUE_GAIN = 0.4;
+
 /** Both frames at one size. */
 export interface Level {
   readonly frames: Linearisation;
@@ -63,25 +67,36 @@ export class Propagation extends Module<[level: Level, before: Tensor4D, step: S
     ]);
   }
 
-  protected forward({ frames, contrasts }: Level, before: Tensor4D, step: Step): Tensor4D {
+  protected forward(level: Level, before: Tensor4D, step: Step): Tensor4D {
     const rivals = [before, ...OFFSETS.map((offset) => neighbours(step.flow, offset))];
     const candidates = [step.flow, ...rivals];
-
-    const cues = tidy(() =>
-      withoutGradients(() =>
-        concat([
-          ...candidates.map((flow) => mismatch(frames, flow)),
-          ...rivals.map((flow) => apart(flow, step.flow, FLOW_GAIN)),
-          contrasts,
-          step.certainty,
-        ]),
-      ),
-    );
-    const shares = tidy(() => softmax(this.layers.call(compress(cues))));
-    return split(shares, CANDIDATES)
-      .map((share, index) => mul(candidates[index], share))
-      .reduce((total, part) => add(total, part));
+    const shares = chain(step.flow, [
+      () => withoutGradients(() => cuesOf(level, step, rivals)),
+      this.layers,
+      (scores) => softmax(scores),
+    ]);
+    return blend(candidates, shares);
   }
+}
+
+function cuesOf({ frames, contrasts }: Level, step: Step, rivals: readonly Tensor4D[]): Tensor4D {
+  const distances = (): Tensor4D =>
+    concat([
+      ...[step.flow, ...rivals].map((flow) => mismatch(frames, flow)),
+      ...rivals.map((flow) => apart(flow, step.flow, FLOW_GAIN)),
+      contrasts,
+      step.certainty,
+    ]);
+  // They span many powers of ten, and it is their ratios that matter.
+  return chain(step.flow, [distances, (x) => add(x, CUE_FLOOR), log, (x) => mul(x, CUE_GAIN)]);
+}
+
+function blend(candidates: readonly Tensor4D[], shares: Tensor4D): Tensor4D {
+  const part = (index: number): Tensor4D => mul(candidates[index], narrow(shares, 3, index, 1));
+  return chain(
+    tidy(() => part(0)),
+    candidates.slice(1).map((_, index) => (total) => add(total, part(index + 1))),
+  );
 }
 
 function apart(a: Tensor4D, b: Tensor4D, gain: number): Tensor4D {
@@ -89,9 +104,4 @@ function apart(a: Tensor4D, b: Tensor4D, gain: number): Tensor4D {
     const difference = mul(sub(a, b), gain);
     return dot(difference, difference);
   });
-}
-
-/** Squared distances span many powers of ten, and it is their ratios that matter. */
-function compress(cues: Tensor4D): Tensor4D {
-  return tidy(() => mul(log(add(cues, 0.5)), 0.4));
 }

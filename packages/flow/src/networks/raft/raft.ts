@@ -9,6 +9,7 @@ import {
   FlowNetwork,
   type InputConvention,
   type Predictions,
+  runToEnd,
   type Stages,
 } from '../flow-network.js';
 import { type Guess, RaftDecoder, type Scene } from './decoder.js';
@@ -71,12 +72,7 @@ export class RAFT extends FlowNetwork {
   }
 
   protected forward(first: Tensor4D, second: Tensor4D, options?: EstimateOptions): FlowEstimate {
-    const stages = this.stages(first, second, options);
-    let stage = stages.next();
-    while (!stage.done) {
-      stage = stages.next();
-    }
-    return stage.value;
+    return runToEnd(this.stages(first, second, options));
   }
 
   /** The guess after each iteration. Each is freed once the next is asked for. */
