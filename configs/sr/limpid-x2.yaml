@@ -1,5 +1,5 @@
 # The recipe of the bundled x2 model. Its input has four times the pixels, so it is narrower.
-_base_: limpid-x4.yaml
+_base_: limpid-x4-pretrain.yaml
 
 work_dir: work_dirs/limpid-x2
 
@@ -22,3 +22,7 @@ val_evaluator: &scores
 test_evaluator: *scores
 
 train_cfg: { max_iters: 18000 }
+
+param_scheduler:
+  - { type: LinearLR, by_epoch: false, start_factor: 0.01, end: 300 }
+  - { type: CosineAnnealingLR, by_epoch: false, begin: 300, eta_min: 2.0e-6 }

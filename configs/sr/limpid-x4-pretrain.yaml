@@ -1,8 +1,7 @@
-# The recipe of the bundled x4 model. To train it on other photos:
-#   limpid train configs/sr/limpid-x4.yaml --cfg-options train_dataloader.dataset.folders=my-photos
+# The first of the two stages that train the bundled x4 model. limpid-x4.yaml is the second.
 _base_: [../_base_/runtime.yaml, ../_base_/sr-x4-metrics.yaml]
 
-work_dir: work_dirs/limpid-x4
+work_dir: work_dirs/limpid-x4-pretrain
 
 model:
   type: basicsr.SRModel
@@ -38,14 +37,15 @@ test_dataloader:
     dataroot_lq: datasets/Set5/x4/LR
     scale: 4
 
-train_cfg: { type: IterBasedTrainLoop, max_iters: 34000, val_interval: 2000 }
+train_cfg: { type: IterBasedTrainLoop, max_iters: 28000, val_interval: 2000 }
 
 optim_wrapper:
   optimizer: { type: Adam, lr: 1.5e-3, betas: [0.9, 0.99] }
 
 param_scheduler:
   - { type: LinearLR, by_epoch: false, start_factor: 0.01, end: 300 }
-  - { type: CosineAnnealingLR, by_epoch: false, begin: 300, eta_min: 2.0e-6 }
+  # The run stops short of the cosine's tail, since the second stage has its own.
+  - { type: CosineAnnealingLR, by_epoch: false, begin: 300, T_max: 33700, eta_min: 2.0e-6 }
 
 default_hooks:
   checkpoint: { interval: 500 }
