@@ -1,5 +1,5 @@
 # The recipe of the bundled x2 model. Its input has four times the pixels, so it is narrower.
-_base_: limpid-x4-pretrain.yaml
+_base_: limpid-x4-stage1.yaml
 
 work_dir: work_dirs/limpid-x2
 

@@ -1,23 +1,22 @@
-# The recipe of the bundled x4 model, which follows limpid-x4-pretrain.yaml. To train on other photos,
-# add to both commands: --cfg-options train_dataloader.dataset.folders=my-photos
-_base_: limpid-x4-pretrain.yaml
+# The last stage of the bundled x4 model, after limpid-x4-stage1.yaml and limpid-x4-stage2.yaml. To train
+# on other photos, add to each command: --cfg-options train_dataloader.dataset.folders=my-photos
+_base_: limpid-x4-stage2.yaml
 
 work_dir: work_dirs/limpid-x4
-load_from: work_dirs/limpid-x4-pretrain/latest.safetensors
+load_from: work_dirs/limpid-x4-stage2/latest.safetensors
+
+# L1 learns faster, but it is the squared error that PSNR measures.
+model:
+  pixel_opt: { type: MSELoss }
 
 train_dataloader:
   dataset:
-    # T91 is stored without compression and is full of clean edges, so it is drawn three times as often.
-    folders: [datasets/T91, datasets/T91, datasets/T91, datasets/BSDS200]
-    shrink: [1, 0.9, 0.8, 0.7, 0.6]
-    jpeg: { prob: 0.08, quality: [60, 90] }
-    noise: { prob: 0.02 }
+    # In a larger crop, fewer pixels lie near an edge and lack their context.
+    gt_size: 160
+    jpeg: { prob: 0.04 }
+    noise: { prob: 0.01 }
 
-train_cfg: { max_iters: 10000, val_interval: 1000 }
+train_cfg: { max_iters: 3000 }
 
 optim_wrapper:
-  optimizer: { lr: 7.0e-4 }
-
-param_scheduler:
-  - { type: LinearLR, by_epoch: false, start_factor: 0.01, end: 100 }
-  - { type: CosineAnnealingLR, by_epoch: false, begin: 100, eta_min: 2.0e-6 }
+  optimizer: { lr: 1.5e-4 }

@@ -24,8 +24,16 @@ type Network = Pick<ZooEntry, 'task' | 'architecture' | 'parameters'>;
 
 /** Each licence is that of the publishing repository. Each score is from its model zoo page. */
 export const zoo: readonly ZooEntry[] = [
-  bundled(DEFAULT_MODEL, { task, architecture: 'CompactResNet x4', parameters: 354_672 }),
-  bundled(DOUBLING_MODEL, { task, architecture: 'CompactResNet x2', parameters: 152_332 }),
+  bundled(
+    DEFAULT_MODEL,
+    { task, architecture: 'CompactResNet x4', parameters: 354_672 },
+    'Set5 31.48 dB (Y)',
+  ),
+  bundled(
+    DOUBLING_MODEL,
+    { task, architecture: 'CompactResNet x2', parameters: 152_332 },
+    'Set5 37.44 dB (Y)',
+  ),
 
   realEsrgan('realesrgan-x4plus', RRDB_X4, 'v0.1.0/RealESRGAN_x4plus.pth'),
   realEsrgan('realesrnet-x4plus', RRDB_X4, 'v0.1.1/RealESRNet_x4plus.pth'),
@@ -149,9 +157,9 @@ export const zoo: readonly ZooEntry[] = [
   ),
 ];
 
-function bundled(name: string, network: Network): ZooEntry {
+function bundled(name: string, network: Network, score: string): ZooEntry {
   const weights = { bundled: new URL(`../weights/${name}.safetensors`, import.meta.url) };
-  return { name, ...network, licence: 'see its model card', weights };
+  return { name, ...network, licence: 'see its model card', score, weights };
 }
 
 function mmagic(name: string, network: Network, path: string, score: string): ZooEntry {

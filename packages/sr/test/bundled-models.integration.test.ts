@@ -32,16 +32,16 @@ function bicubic(image, scale) {
 }
 
 test.each([
-  [4, 31.5, 0.5],
-  [2, 37.3, 0],
+  [4, 31.48, 0.5],
+  [2, 37.44, 0],
 ])(
-  'the bundled ×%d model reaches %d dB on Set5, and beats bicubic on JPEGs',
-  async (scale, least, marginOnJpegs) => {
+  'the bundled ×%d model scores its model card’s %d dB on Set5, and beats bicubic on JPEGs',
+  async (scale, stated, marginOnJpegs) => {
     const upscaler = await createUpscaler();
     onTestFinished(() => upscaler.dispose());
     const enlarge = (image) => upscaler.run(image, { scale });
 
-    expect(await scoreOnSet5(scale, enlarge)).toBeGreaterThanOrEqual(least);
+    expect(await scoreOnSet5(scale, enlarge)).toBeCloseTo(stated, 2);
 
     const fromJpeg = await scoreOnSet5(scale, async (image) => enlarge(await compressed(image)));
     const baseline = await scoreOnSet5(scale, async (image) =>

@@ -1,7 +1,7 @@
-# The first of the two stages that train the bundled x4 model. limpid-x4.yaml is the second.
+# The first of the three stages that train the bundled x4 model.
 _base_: [../_base_/runtime.yaml, ../_base_/sr-x4-metrics.yaml]
 
-work_dir: work_dirs/limpid-x4-pretrain
+work_dir: work_dirs/limpid-x4-stage1
 
 model:
   type: basicsr.SRModel
