@@ -5,7 +5,17 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 /** From the bottom up. A package imports only from the layers before its own. */
-const LAYERS = ['fileio', 'ops', 'core', 'scoring', 'engine', 'task', 'app', 'tools'];
+const LAYERS = [
+  'fileio',
+  'ops',
+  'core',
+  'scoring',
+  'engine',
+  'task',
+  'composite-task',
+  'app',
+  'tools',
+];
 
 const depConstraints = LAYERS.map((layer, index) => ({
   sourceTag: `layer:${layer}`,

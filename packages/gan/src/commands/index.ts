@@ -1,0 +1,15 @@
+import type { CommandFactory, TaskPackage } from '@limpid/core/command-kit';
+
+import { zoo } from '../zoo.js';
+
+export const commands: readonly CommandFactory[] = [];
+
+export const task: TaskPackage = {
+  name: 'gan',
+  trainingModule: new URL('../training/index.js', import.meta.url).href,
+  zoo,
+  async loadArchitectures() {
+    const { architectures } = await import('../networks/architectures/index.js');
+    return architectures;
+  },
+};

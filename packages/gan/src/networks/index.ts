@@ -1,0 +1,2 @@
+export { architectures } from './architectures/index.js';
+export { components } from './components.js';

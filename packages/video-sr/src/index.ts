@@ -1,0 +1,2 @@
+export type { Progress } from '@limpid/core/inference';
+export { LimpidError } from '@limpid/fileio/base';

@@ -1,0 +1,5 @@
+import type { Component } from '@limpid/core/registry';
+
+export const components: readonly Component[] = [
+  // One a line.
+];

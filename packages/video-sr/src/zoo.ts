@@ -1,0 +1,3 @@
+import type { ZooEntry } from '@limpid/core/zoo';
+
+export const zoo: readonly ZooEntry[] = [];
