@@ -1,3 +1,4 @@
+import { LimpidError } from '@limpid/fileio/base';
 import { type Checkpoint, readCheckpoint, writeSafetensors } from '@limpid/fileio/checkpoint';
 import type { BackendArgs } from '@limpid/fileio/storage';
 
@@ -74,8 +75,8 @@ export async function loadWeights(
 }
 
 /**
- * A file's weights for a module, with the config that the file states. A file that shares no key
- * with the module is respelt, and measured, by the one of `architectures` that recognises it.
+ * A file's weights for a module, with the config that the file states. A file in another project's
+ * spelling is respelt, and measured, by the one of `architectures` that recognises it.
  */
 export async function readWeightsFor(
   module: AnyModule,
@@ -89,9 +90,24 @@ export async function readWeightsFor(
 
   const expected = [...module.stateDict().keys()];
   const { tensors } = normalise(checkpoint.tensors, { source: name, within, expected });
-  return architectures && !expected.some((key) => tensors.has(key))
-    ? recognise(tensors, architectures, { source: name, stated })
-    : { tensors, config: stated };
+  const asWritten = { tensors, config: stated };
+  const countShared = (state: StoredState): number =>
+    expected.filter((key) => state.has(key)).length;
+  const shared = countShared(tensors);
+  if (!architectures || shared === expected.length) {
+    return asWritten;
+  }
+
+  try {
+    const found = recognise(tensors, architectures, { source: name, stated });
+    return shared === 0 || countShared(found.tensors) > shared ? found : asWritten;
+  } catch (error) {
+    // A file of some of the module's weights need not be a whole network.
+    if (shared > 0 && error instanceof LimpidError) {
+      return asWritten;
+    }
+    throw error;
+  }
 }
 
 /** Writes safetensors that PyTorch can load, with the network's config in the metadata. */

@@ -8,6 +8,7 @@ export {
   saveWeights,
   type WeightsSource,
 } from './files.js';
+export { countBlocks, hasLayer, optionsOf, type Stated, weightsOf } from './measuring.js';
 export { statedConfig, weightsMetadata } from './metadata.js';
 export type { Mismatch } from './mismatch.js';
 export { recognise, type Recognition } from './recognise.js';

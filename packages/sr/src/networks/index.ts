@@ -17,6 +17,7 @@ export {
 } from './discriminators/vgg-style-discriminator.js';
 export { MSRResNet, type MSRResNetOptions } from './msr-res-net.js';
 export { RCAN, type RCANOptions } from './rcan.js';
+export { ResidualBlock } from './residual-block.js';
 export { RRDBNet, type RRDBNetOptions } from './rrdb-net.js';
 export { SRVGGNetCompact, type SRVGGNetCompactOptions } from './srvgg-net-compact.js';
 export type { SwinIROptions } from './swin-ir/options.js';

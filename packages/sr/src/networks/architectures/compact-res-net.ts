@@ -1,7 +1,7 @@
-import type { Architecture } from '@limpid/core/weights';
+import { type Architecture, countBlocks, weightsOf } from '@limpid/core/weights';
 
 import { CompactResNet } from '../compact-res-net.js';
-import { countBlocks, describe, weightsOf } from './measuring.js';
+import { describe } from './measuring.js';
 
 export const compactResNet: Architecture = {
   name: 'CompactResNet',

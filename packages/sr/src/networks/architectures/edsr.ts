@@ -1,16 +1,18 @@
-import type { Architecture, Descriptor, Measurement, Shapes } from '@limpid/core/weights';
+import {
+  type Architecture,
+  countBlocks,
+  type Descriptor,
+  hasLayer,
+  type Measurement,
+  optionsOf,
+  type Shapes,
+  type Stated,
+  weightsOf,
+} from '@limpid/core/weights';
 
 import { EDSR, edsrOptions } from '../edsr.js';
 import { EDSRNet, edsrNetOptions } from '../edsr-net.js';
-import {
-  countBlocks,
-  describe,
-  hasLayer,
-  measureShuffles,
-  optionsOf,
-  type Stated,
-  weightsOf,
-} from './measuring.js';
+import { describe, measureShuffles } from './measuring.js';
 
 /** The width of the paper's large model, which scales its residual branches to train stably. */
 const LARGE_WIDTH = 256;

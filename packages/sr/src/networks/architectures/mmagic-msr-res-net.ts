@@ -1,7 +1,7 @@
-import type { Architecture } from '@limpid/core/weights';
+import { type Architecture, countBlocks, optionsOf, weightsOf } from '@limpid/core/weights';
 
 import { MMagicMSRResNet, mmagicMsrResNet as component } from '../mmagic-msr-res-net.js';
-import { countBlocks, describe, measureShuffles, optionsOf, weightsOf } from './measuring.js';
+import { describe, measureShuffles } from './measuring.js';
 
 export const mmagicMsrResNet: Architecture = {
   name: 'MSRResNet',

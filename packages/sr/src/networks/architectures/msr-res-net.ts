@@ -1,7 +1,7 @@
-import type { Architecture } from '@limpid/core/weights';
+import { type Architecture, countBlocks, hasLayer, weightsOf } from '@limpid/core/weights';
 
 import { MSRResNet } from '../msr-res-net.js';
-import { countBlocks, describe, hasLayer, weightsOf } from './measuring.js';
+import { describe } from './measuring.js';
 
 export const msrResNet: Architecture = {
   name: 'MSRResNet',

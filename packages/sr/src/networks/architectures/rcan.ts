@@ -1,7 +1,7 @@
-import type { Architecture } from '@limpid/core/weights';
+import { type Architecture, countBlocks, optionsOf, weightsOf } from '@limpid/core/weights';
 
 import { RCAN, rcanOptions } from '../rcan.js';
-import { countBlocks, describe, measureShuffles, optionsOf, weightsOf } from './measuring.js';
+import { describe, measureShuffles } from './measuring.js';
 
 /**
  * Its attention takes the mean of all that it is shown, so no context makes a tile exact. This much

@@ -1,7 +1,13 @@
-import type { Architecture, KeyMap } from '@limpid/core/weights';
+import {
+  type Architecture,
+  hasLayer,
+  type KeyMap,
+  type Stated,
+  weightsOf,
+} from '@limpid/core/weights';
 
 import { RRDBNet } from '../rrdb-net.js';
-import { describe, hasLayer, type Stated, weightsOf } from './measuring.js';
+import { describe } from './measuring.js';
 
 /**
  * RRDBNet sees 15 pixels further with every block, 349 in all. But a path is scaled by 0.2 in each

@@ -1,9 +1,15 @@
-import type { Architecture, Shapes } from '@limpid/core/weights';
+import {
+  type Architecture,
+  hasLayer,
+  optionsOf,
+  type Shapes,
+  weightsOf,
+} from '@limpid/core/weights';
 
 import { HEAD_FEATURES } from '../swin-ir/heads.js';
 import { gridOf, hiddenWidthOf, type Options, swinIrOptions } from '../swin-ir/options.js';
 import { SwinIR } from '../swin-ir/swin-ir.js';
-import { describe, hasLayer, measureShuffles, optionsOf, weightsOf } from './measuring.js';
+import { describe, measureShuffles } from './measuring.js';
 
 /**
  * In windows. SwinIR sees half a window further with every block, which is too far to give a tile.
