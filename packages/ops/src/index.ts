@@ -34,6 +34,11 @@ export {
   type RunningStatistics,
   type TrackedNormOptions,
 } from './functional/normalisation.js';
+export {
+  type FlowGuidance,
+  packedDeformConv2d,
+  type PackedDeformConv2dOptions,
+} from './functional/packed-deform-conv.js';
 export { pad, type Padding, type PaddingMode, type PadOptions } from './functional/pad.js';
 export { pixelShuffle, pixelUnshuffle } from './functional/pixel-shuffle.js';
 export {
@@ -45,6 +50,7 @@ export {
   type PoolOptions,
 } from './functional/pooling.js';
 export { flip, roll, split, stack } from './functional/rearrange.js';
+export { remembered } from './functional/remembered.js';
 export {
   type SingularVectors,
   spectralNorm,

@@ -1,4 +1,5 @@
 import type { Kernel } from '../primitives/primitive.js';
+import type { Tensor } from '../tensor.js';
 
 export const BACKEND_NAMES = ['native', 'tensorflow', 'wasm'] as const;
 
@@ -20,6 +21,8 @@ export interface Backend {
   /** Faster forms of primitives, by name. The others run their portable form. */
   readonly kernels: ReadonlyMap<string, Kernel<never>>;
   describe(): BackendDescription;
+  /** What `derive` makes of a tensor, kept under a name for as long as that tensor's values are. */
+  remember?(source: Tensor, name: string, derive: () => Tensor): Tensor;
   /** Hands memory that no tensor uses back to the system. */
   releaseIdleMemory?(): void;
 }

@@ -39,6 +39,7 @@ export async function start(options: BackendOptions): Promise<Backend> {
   return {
     kernels: new Map(Object.entries(kernels)),
     describe: () => ({ name: NAME, threads, device: instructionSet }),
+    remember: (source, name, derive) => storage.remember(source, name, derive),
     releaseIdleMemory: () => storage.pool.releaseIdle(),
   };
 }

@@ -9,6 +9,9 @@ import { BufferPool } from './buffer-pool.js';
 type Values = tf.backend_util.BackendValues;
 type DataId = Tensor['dataId'];
 
+/** A tensor's memory and shape. Unlike a tensor, it belongs to no scope. */
+type Held = Pick<Tensor, 'dataId' | 'shape'>;
+
 interface Derived {
   key: string;
   values: Float32Array;
@@ -21,6 +24,7 @@ interface Derived {
 export class NativeStorage extends MathBackendCPU {
   readonly pool: BufferPool;
   private readonly derived = new WeakMap<DataId, Map<string, Derived>>();
+  private readonly remembered = new WeakMap<DataId, Map<string, Held>>();
 
   constructor(addon: Addon) {
     super();
@@ -41,7 +45,7 @@ export class NativeStorage extends MathBackendCPU {
   }
 
   /** A new tensor over the same memory. */
-  share(x: Tensor, shape: number[]): Tensor {
+  share(x: Held, shape: number[]): Tensor {
     const { dataId } = x;
     this.incRef(dataId);
     return tf.engine().makeTensorFromTensorInfo({ dataId, shape, dtype: 'float32' }, this);
@@ -68,6 +72,24 @@ export class NativeStorage extends MathBackendCPU {
     return values;
   }
 
+  /** Like `derive`, for a form that is itself a tensor, and so may have packed forms of its own. */
+  remember(x: Tensor, name: string, derive: () => Tensor): Tensor {
+    const slots = this.remembered.get(x.dataId) ?? new Map<string, Held>();
+    const slot = [name, x.shape].join();
+    const held = slots.get(slot);
+    if (held) {
+      return this.share(held, held.shape);
+    }
+
+    const form = derive();
+    // A view of `x` would keep `x` alive for ever, and costs nothing to make again.
+    if (form.dataId !== x.dataId) {
+      this.incRef(form.dataId);
+      this.remembered.set(x.dataId, slots.set(slot, { dataId: form.dataId, shape: form.shape }));
+    }
+    return form;
+  }
+
   // Pooled memory is reused, so it must not escape: neither to a caller who reads a tensor, nor
   // into a second tensor, as when the JavaScript slice returns a view of its input.
   override write(values: Values, shape: number[], dtype: tf.DataType): DataId {
@@ -85,6 +107,8 @@ export class NativeStorage extends MathBackendCPU {
       this.pool.give(values);
       this.derived.get(dataId)?.forEach((form) => this.pool.give(form.values));
       this.derived.delete(dataId);
+      this.remembered.get(dataId)?.forEach((form) => this.disposeData(form.dataId));
+      this.remembered.delete(dataId);
     }
     return isFreed;
   }
