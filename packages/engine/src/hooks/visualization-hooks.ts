@@ -1,4 +1,5 @@
 import type { DataSample } from '@limpid/core/contracts';
+import { splitPrediction } from '@limpid/core/pixels';
 import { ConfigError, type ConfigPlace, defineComponent, unused } from '@limpid/core/registry';
 import { z } from 'zod';
 
@@ -8,6 +9,7 @@ import type { Runner } from '../runner/runner.js';
 import type { TrainingRunner } from '../runner/training-runner.js';
 import type { Mode } from '../visualization/vis-backend.js';
 import type { EvaluationIteration, Hook, TrainIteration } from './hook.js';
+import { checkSampleSheet, drawSampleSheet, sampleSheet } from './sample-sheet.js';
 
 const count = z.int().positive();
 
@@ -74,7 +76,9 @@ const sheet = z.strictObject({
 
 const sheetOptions = z.strictObject({
   interval: count.default(1000),
-  visKwargsList: oneOrMore(sheet).default([{ type: 'Data' }]),
+  visKwargsList: oneOrMore(z.discriminatedUnion('type', [sheet, sampleSheet])).default([
+    { type: 'Data' },
+  ]),
   fixedInput: z.boolean().default(true),
   nSamples: count.default(64),
   nRow: count.optional(),
@@ -88,7 +92,7 @@ const sheetOptions = z.strictObject({
 
 type Sheet = z.output<typeof sheet>;
 
-/** Every few iterations, draws sheets of the model's predictions for training or validation data. */
+/** Every few iterations, draws sheets of the model's predictions for data, or of its own samples. */
 class VisualizationHook implements Hook {
   private readonly options: z.output<typeof sheetOptions>;
   private readonly place: ConfigPlace;
@@ -99,14 +103,22 @@ class VisualizationHook implements Hook {
     this.place = place;
   }
 
-  setUp(runner: TrainingRunner): void {
-    this.options.visKwargsList.forEach((each) => this.loaderFor(each, runner));
+  async setUp(runner: TrainingRunner): Promise<void> {
+    for (const each of this.options.visKwargsList) {
+      if (isOfData(each)) {
+        this.loaderFor(each, runner);
+      } else {
+        await checkSampleSheet(each, runner, this.place);
+      }
+    }
   }
 
   async afterTrainIter(runner: TrainingRunner): Promise<void> {
     if (runner.iter % this.options.interval === 0) {
       for (const each of this.options.visKwargsList) {
-        await this.drawSheet(each, runner);
+        await (isOfData(each)
+          ? this.drawSheet(each, runner)
+          : drawSampleSheet({ ...this.options, ...each }, runner));
       }
     }
   }
@@ -159,6 +171,10 @@ class VisualizationHook implements Hook {
   }
 }
 
+function isOfData(given: { type: string }): given is Sheet {
+  return sheet.shape.type.safeParse(given.type).success;
+}
+
 async function drawEach(
   { visualizer, iter: step }: Runner,
   mode: Mode,
@@ -166,7 +182,7 @@ async function drawEach(
   dataset = '',
   keys?: string[],
 ): Promise<void> {
-  for (const sample of samples) {
+  for (const sample of samples.flatMap(splitPrediction)) {
     const name = `${dataset}/${visualizer.nameOf(sample)}`;
     await visualizer.addImages({ mode, step, name }, visualizer.picturesOf(sample, keys));
   }

@@ -76,6 +76,11 @@ export class OptimWrapper {
     }
   }
 
+  /** Calls of `updateParams` that make one update. */
+  get accumulativeCounts(): number {
+    return this.options.accumulativeCounts ?? 1;
+  }
+
   /** This wrapper under the empty name, so that callers can treat it like an `OptimWrapperDict`. */
   wrappers(): ReadonlyMap<string, OptimWrapper> {
     return new Map([['', this]]);
@@ -108,7 +113,7 @@ export class OptimWrapper {
       active.map(([, { parameter }]) => parameter),
     );
 
-    const { accumulativeCounts: counts = 1 } = this.options;
+    const counts = this.accumulativeCounts;
     const groupStart = this.iteration - (this.iteration % counts);
     const iterationsLeft = this.plannedIterations - groupStart;
     const groupLength = iterationsLeft > 0 ? Math.min(counts, iterationsLeft) : counts;

@@ -37,10 +37,10 @@ export class WeightAverage {
     }
   }
 
-  /** Call it once after each iteration. */
-  update(): void {
-    const shares = this.rule(this.steps);
-    this.steps += 1;
+  /** Call it once after each iteration. An owner that saves no state gives the rule's step. */
+  update(step = this.steps): void {
+    const shares = this.rule(step);
+    this.steps = step + 1;
 
     for (const [name, value] of this.source) {
       const average = this.average.get(name)!;

@@ -1,4 +1,5 @@
-import type { DataSample } from '@limpid/core/contracts';
+import type { DataSample, PixelArray } from '@limpid/core/contracts';
+import { LimpidError } from '@limpid/fileio/base';
 
 import type { Scores } from '../evaluation/evaluator.js';
 import type { HookSet } from '../hooks/hook-set.js';
@@ -6,7 +7,7 @@ import type { Mode } from '../visualization/vis-backend.js';
 import type { Visualizer } from '../visualization/visualizer.js';
 import type { EvaluationDataset, EvaluationLoop } from './evaluation-loop.js';
 import type { MessageHub } from './message-hub.js';
-import type { Trainer } from './trainer.js';
+import type { SampleRequest, Trainer } from './trainer.js';
 
 export interface RunParts {
   readonly workDir: string;
@@ -54,6 +55,16 @@ export class Runner {
   /** Runs the model as validation does, and gives the samples back with `pred`. */
   predict(samples: readonly DataSample[]): Promise<DataSample[]> {
     return this.inInference(() => this.trainer.valStep(samples));
+  }
+
+  /** Makes pictures from noise, with the model as validation runs it. */
+  sample(request: SampleRequest): Promise<PixelArray[]> {
+    return this.inInference(() => {
+      if (!this.trainer.sample) {
+        throw new LimpidError('the model is not generative: it makes no pictures from noise.');
+      }
+      return this.trainer.sample(request);
+    });
   }
 
   /** Sends scalars to the visualizer's backends, at the current step. */

@@ -1,4 +1,4 @@
-import type { DataSample } from '@limpid/core/contracts';
+import type { DataSample, PixelArray } from '@limpid/core/contracts';
 import { type AnyModule, Module } from '@limpid/core/nn';
 import type { ComponentConfig } from '@limpid/core/registry';
 import type { Architecture } from '@limpid/core/weights';
@@ -45,9 +45,23 @@ export interface StartingWeights {
 export interface Preparation {
   readonly purpose: 'train' | 'resume' | 'test';
   readonly signal?: AbortSignal | undefined;
-  loadWeights(network: AnyModule, weights: StartingWeights): Promise<void>;
+  /** `architectures` let the file be in another project's spelling. */
+  loadWeights(
+    network: AnyModule,
+    weights: StartingWeights,
+    architectures?: readonly Architecture<AnyModule>[],
+  ): Promise<void>;
   /** Tells the user something, in one line. It can be kept for the whole run. */
   readonly notify?: (message: string) => void;
+}
+
+/** A batch of pictures to make from noise. The same request always takes the same noise. */
+export interface SampleRequest {
+  /** The number of the first picture, which picks its noise. The others follow it. */
+  readonly first: number;
+  readonly count: number;
+  /** The moving average or the trained weights. Without it, the average if there is one. */
+  readonly weights?: 'ema' | 'orig' | undefined;
 }
 
 /**
@@ -68,6 +82,9 @@ export abstract class Trainer extends Module<never, unknown> {
 
   /** Gives the samples back with the prediction as `pred`, and frees its own tensors. */
   abstract valStep(samples: readonly DataSample[]): Promise<DataSample[]>;
+
+  /** Only a generative model has it. It gives RGB pictures, and frees its own tensors. */
+  sample?(request: SampleRequest): Promise<PixelArray[]>;
 
   /** What `latest.safetensors` holds, and where a plain weights file is loaded. */
   abstract product(): TrainedNetwork;

@@ -61,6 +61,16 @@ export interface StyleGenerator extends Generator {
 /** Gives raw scores, with the image as their first axis: higher is more real. */
 export type Discriminator = Module<[images: Tensor4D, conditions?: Conditions], Tensor2D>;
 
+/** A discriminator that changes with how well it does, as one with ADA does. */
+export interface AdaptiveDiscriminator extends Discriminator {
+  /** Hears its scores for each real batch, after `iter` earlier ones, and gives figures to log. */
+  adapt(realScores: Tensor2D, iter: number): Record<string, number>;
+}
+
+export function isAdaptive(network: Discriminator): network is AdaptiveDiscriminator {
+  return 'adapt' in network;
+}
+
 export function isGenerator(network: AnyModule): network is Generator {
   return 'noiseSize' in network && 'numClasses' in network && 'channelOrder' in network;
 }
