@@ -3,13 +3,17 @@ import type { Picture } from './pictures.js';
 import { PEAK, ScoredPair, type ScoreOptions } from './scored-pair.js';
 
 const WINDOW = 11;
+const MARGIN = WINDOW - 1;
 const SIGMA = 1.5;
 const C1 = (0.01 * PEAK) ** 2;
 const C2 = (0.03 * PEAK) ** 2;
-const GAUSSIAN = gaussianWindow(WINDOW, SIGMA);
+const GAUSSIAN = [...gaussianWindow(WINDOW, SIGMA)];
 
 /** The window averages a, b, a² + b² and ab. The formula needs the two variances only as a sum. */
 const MOMENTS = 4;
+
+/** Rows that are blurred across before their columns are blurred down, all in cache. */
+const BAND = 74;
 
 /**
  * The structural similarity (Wang et al., 2004), averaged over the channels and over every position
@@ -17,28 +21,37 @@ const MOMENTS = 4;
  */
 export function ssim(prediction: Picture, target: Picture, options: ScoreOptions = {}): number {
   const pair = new ScoredPair(prediction, target, options, WINDOW);
-  const columns = pair.width - WINDOW + 1;
-  const rows = pair.height - WINDOW + 1;
-  const window = Array.from({ length: WINDOW }, () => new Float64Array(pair.width * MOMENTS));
-  const blurred = new Float64Array(pair.width * MOMENTS);
-  const means = new Float64Array(columns * MOMENTS);
+  const columns = pair.width - MARGIN;
+  const rowLength = columns * MOMENTS;
+  const row = new Float64Array(pair.width * MOMENTS);
+  const band = new Float64Array(Math.min(BAND, pair.height) * rowLength);
   let total = 0;
 
   for (let plane = 0; plane < pair.planes; plane++) {
+    let filled = 0;
     for (let y = 0; y < pair.height; y++) {
-      const row = window.shift()!;
       pair.loadRow(plane, y);
       fillMoments(pair.predicted, pair.expected, row);
-      window.push(row);
+      blurMoments(row, 0, MOMENTS, band.subarray(filled * rowLength, (filled + 1) * rowLength));
 
-      if (y >= WINDOW - 1) {
-        blurDown(window, blurred);
-        blurAcross(blurred, means);
-        total += sumSimilarity(means);
+      if (++filled === BAND || y === pair.height - 1) {
+        total += sumBand(band, filled, rowLength);
+        band.copyWithin(0, (filled - MARGIN) * rowLength);
+        filled = MARGIN;
       }
     }
   }
-  return total / (pair.planes * rows * columns);
+  return total / (pair.planes * (pair.height - MARGIN) * columns);
+}
+
+function sumBand(band: Float64Array, rows: number, rowLength: number): number {
+  const means = new Float64Array((rows - MARGIN) * MOMENTS);
+  let total = 0;
+  for (let start = 0; start < rowLength; start += MOMENTS) {
+    blurMoments(band, start, rowLength, means);
+    total += sumSimilarity(means);
+  }
+  return total;
 }
 
 function fillMoments(rowA: Float64Array, rowB: Float64Array, moments: Float64Array): void {
@@ -52,33 +65,33 @@ function fillMoments(rowA: Float64Array, rowB: Float64Array, moments: Float64Arr
   }
 }
 
-/** Both blurs spell out the symmetric window, because a loop over it is much slower. */
-function blurDown(window: readonly Float64Array[], blurred: Float64Array): void {
+/**
+ * Fills `means` from a line of places that lie `step` apart. A value is read once, and added to the
+ * sums of all the windows that hold it. Those are spelt out so that they stay in registers.
+ */
+function blurMoments(values: Float64Array, start: number, step: number, means: Float64Array): void {
   const [g0, g1, g2, g3, g4, g5] = GAUSSIAN;
-  const [r0, r1, r2, r3, r4, r5, r6, r7, r8, r9, r10] = window;
+  const end = means.length;
 
-  for (let i = 0; i < blurred.length; i++) {
-    blurred[i] =
-      g0 * (r0[i] + r10[i]) +
-      g1 * (r1[i] + r9[i]) +
-      g2 * (r2[i] + r8[i]) +
-      g3 * (r3[i] + r7[i]) +
-      g4 * (r4[i] + r6[i]) +
-      g5 * r5[i];
-  }
-}
+  for (let moment = 0; moment < MOMENTS; moment++) {
+    let [s0, s1, s2, s3, s4, s5, s6, s7, s8, s9] = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 
-function blurAcross(row: Float64Array, blurred: Float64Array): void {
-  const [g0, g1, g2, g3, g4, g5] = GAUSSIAN;
-
-  for (let i = 0; i < blurred.length; i++) {
-    blurred[i] =
-      g0 * (row[i] + row[i + 10 * MOMENTS]) +
-      g1 * (row[i + MOMENTS] + row[i + 9 * MOMENTS]) +
-      g2 * (row[i + 2 * MOMENTS] + row[i + 8 * MOMENTS]) +
-      g3 * (row[i + 3 * MOMENTS] + row[i + 7 * MOMENTS]) +
-      g4 * (row[i + 4 * MOMENTS] + row[i + 6 * MOMENTS]) +
-      g5 * row[i + 5 * MOMENTS];
+    for (let i = start + moment, o = moment - MARGIN * MOMENTS; o < end; i += step, o += MOMENTS) {
+      const value = values[i];
+      if (o >= 0) {
+        means[o] = s0 + g0 * value;
+      }
+      s0 = s1 + g1 * value;
+      s1 = s2 + g2 * value;
+      s2 = s3 + g3 * value;
+      s3 = s4 + g4 * value;
+      s4 = s5 + g5 * value;
+      s5 = s6 + g4 * value;
+      s6 = s7 + g3 * value;
+      s7 = s8 + g2 * value;
+      s8 = s9 + g1 * value;
+      s9 = g0 * value;
+    }
   }
 }
 

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 
 import { mae, mse, psnr, snr, ssim } from '../src/index.js';
-import { decibels, flat } from './pictures.js';
+import { decibels, flat, noise } from './pictures.js';
 
 const image = (pixel) =>
   new Image({
@@ -55,6 +55,18 @@ describe('the functions', () => {
         expect(ssim(a, b)).toBeLessThanOrEqual(1 + 1e-12);
       }),
     );
+  });
+
+  test('give as the SSIM of a tall image the mean over its strips of one window', () => {
+    const strip = ({ shape: [, width], data }, top) => ({
+      shape: [11, width, 3],
+      data: data.subarray(top * width * 3, (top + 11) * width * 3),
+    });
+    for (const height of [12, 73, 74, 75, 138, 139, 150]) {
+      const [a, b] = [noise(1, height, 13), noise(2, height, 13)];
+      const strips = Array.from({ length: height - 10 }, (_, y) => ssim(strip(a, y), strip(b, y)));
+      expect(ssim(a, b)).toBeCloseTo(strips.reduce((sum, each) => sum + each) / strips.length, 12);
+    }
   });
 
   test('compare across depths without rounding', () => {
