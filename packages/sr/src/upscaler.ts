@@ -1,11 +1,16 @@
-import { ImageModel, type Progress, type RunOptions } from '@limpid/core/inference';
+import {
+  ImageModel,
+  planPasses,
+  type Progress,
+  type RunOptions,
+  scaledSize,
+} from '@limpid/core/inference';
 import { loadNetwork } from '@limpid/core/weights';
 import { resolveModel } from '@limpid/core/zoo';
 import { checkAllocatable, type Image, type ImageSource, readImage } from '@limpid/fileio/image';
 import { type BackendName, releaseIdleMemory, useBackend } from '@limpid/ops';
 
 import { architectures } from './networks/index.js';
-import { planPasses, scaledSize } from './passes.js';
 import { DEFAULT_MODEL, DOUBLING_MODEL, zoo } from './zoo.js';
 
 export interface UpscalerOptions {

@@ -80,15 +80,15 @@ function move(position: number, step: number, length: number, wrap: boolean): nu
  * The network then decides only the shape of edges: opaque stays opaque and clear stays clear.
  */
 export function confineAlpha(enlarged: Patch, source: Patch): void {
-  const scale = enlarged.width / source.width;
-  const around = (position: number, length: number): [number, number] => {
-    const centre = (position + 0.5) / scale - 0.5;
+  const around = (position: number, side: 'width' | 'height'): [number, number] => {
+    const length = source[side];
+    const centre = (position + 0.5) / (enlarged[side] / length) - 0.5;
     return [Math.max(0, Math.floor(centre)), Math.min(length - 1, Math.ceil(centre))];
   };
-  const columns = Array.from({ length: enlarged.width }, (_, x) => around(x, source.width));
+  const columns = Array.from({ length: enlarged.width }, (_, x) => around(x, 'width'));
 
   for (let y = 0, to = 0; y < enlarged.height; y++) {
-    const [above, below] = around(y, source.height).map((row) =>
+    const [above, below] = around(y, 'height').map((row) =>
       source.values.subarray(row * source.width),
     );
     for (const [left, right] of columns) {

@@ -1,41 +1,27 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
 import { LimpidError } from '@limpid/fileio/base';
-import { allocateRaster, Image, type Size } from '@limpid/fileio/image';
+import type { Image, Size } from '@limpid/fileio/image';
 import { tensor, tidy } from '@limpid/ops';
 
 import type { Module } from '../nn/index.js';
 import type { Descriptor } from '../weights/index.js';
-import { bleedColours, confineAlpha } from './alpha.js';
-import {
-  clampPatch,
-  meanPatch,
-  type Patch,
-  readPatch,
-  type Tile,
-  toGreyPatch,
-  writeRow,
-} from './patch.js';
-import { type Filter, planFilter, resample, resamplingMargin } from './resampling.js';
+import { meanPatch, type Patch } from './patch.js';
 import { SYMMETRIES } from './symmetries.js';
-import { type Axis, planSpans, type Span } from './tiling.js';
+import {
+  checkChannels,
+  type Restoration,
+  restoreInTiles,
+  type TileOptions,
+} from './tiled-restoration.js';
 
-export interface Progress {
-  readonly done: number;
-  readonly total: number;
-}
+export type { Progress } from './tiled-restoration.js';
 
-export interface RunOptions {
-  /** The side of a tile in input pixels, or 0 for no tiling. By default the model chooses. */
-  tile?: number;
-  /** Treats opposite edges as neighbours, so that a texture stays tileable. */
-  wrap?: boolean;
+export interface RunOptions extends TileOptions {
   /** Takes the mean result over the 8 flips and transposes, which takes 8 times as long. */
   selfEnsemble?: boolean;
   /** Stops the work between two runs of the network. */
   signal?: AbortSignal;
-  /** Called at the start and after each tile. */
-  onProgress?: (progress: Progress) => void;
 }
 
 /**
@@ -49,13 +35,11 @@ export class ImageModel {
 
   /** Takes over the network, and disposes of it with itself. */
   constructor(network: Module, descriptor: Descriptor) {
-    const { inputChannels, outputChannels } = descriptor;
-    if (inputChannels !== outputChannels || ![1, 3].includes(inputChannels)) {
+    try {
+      checkChannels(descriptor);
+    } catch (error) {
       network.dispose();
-      throw new LimpidError(
-        `the model turns ${inputChannels} channels into ${outputChannels}. ` +
-          'Images need one that turns 3 into 3, or 1 into 1.',
-      );
+      throw error;
     }
     network.train(false);
     this.network = network;
@@ -64,25 +48,20 @@ export class ImageModel {
 
   /** Runs the network once. The result has the image's channels, depth and metadata, at `size`. */
   async run(image: Image, size: Size, options: RunOptions = {}): Promise<Image> {
-    const { tile = this.descriptor.tiling.size, wrap = false, signal, onProgress } = options;
-    if (!Number.isInteger(tile) || tile < 0) {
-      throw new LimpidError(`tile must be a whole number of pixels, or 0 for none, not ${tile}`);
-    }
-    signal?.throwIfAborted();
+    options.signal?.throwIfAborted();
+    const restoration: Restoration = {
+      inputs: [image],
+      subjects: [0],
+      size,
+      descriptor: this.descriptor,
+      infer: ([patch]) => this.infer(patch, options),
+    };
 
-    const { metadata } = image;
-    const output = new Image({ ...allocateRaster(size, image.channels, image.depth), metadata });
-    const input = image.hasAlpha ? bleedColours(image, wrap) : image;
-    const rows = this.plan({ length: image.height, outputLength: size.height, wrap }, tile);
-    const columns = this.plan({ length: image.width, outputLength: size.width, wrap }, tile);
-    const tiles = rows.flatMap((rows) => columns.map((columns) => ({ rows, columns })));
-
-    onProgress?.({ done: 0, total: tiles.length });
-    for (const [index, tile] of tiles.entries()) {
-      await this.restoreTile(input, tile, output, options);
-      onProgress?.({ done: index + 1, total: tiles.length });
+    const results: Image[] = [];
+    for await (const result of restoreInTiles(restoration, options)) {
+      results.push(result);
     }
-    return output;
+    return results[0];
   }
 
   /** Frees the weights. Calls in progress reject. */
@@ -93,62 +72,7 @@ export class ImageModel {
     }
   }
 
-  private plan(axis: Axis, tile: number): FilteredSpan[] {
-    const { scale, sizeMultiple, tiling } = this.descriptor;
-    const margin = tiling.overlap + resamplingMargin(axis, scale);
-    const spans = planSpans(axis, { size: tile || Infinity, margin, multiple: sizeMultiple });
-    return spans.map((span) => ({ ...span, filter: planFilter(axis, span, scale) }));
-  }
-
-  private async restoreTile(
-    input: Image,
-    tile: FilteredTile,
-    output: Image,
-    options: RunOptions,
-  ): Promise<void> {
-    const colours = input.channels < 3 ? [0] : [0, 1, 2];
-    if (colours.length === 3 && this.descriptor.inputChannels === 3) {
-      writePatch(await this.infer(readPatch(input, tile, colours), options), tile, output, 0);
-    } else {
-      for (const channel of colours) {
-        writePatch(await this.inferChannel(input, tile, channel, options), tile, output, channel);
-      }
-    }
-
-    if (input.hasAlpha) {
-      writePatch(await this.inferAlpha(input, tile, options), tile, output, colours.length);
-    }
-  }
-
-  private async inferAlpha(input: Image, tile: Tile, options: RunOptions): Promise<Patch> {
-    const channel = input.channels - 1;
-    const source = readPatch(input, tile, [channel]);
-    const [corner] = source.values;
-
-    // Most tiles of most images are all opaque or all clear, and need no second run.
-    if (source.values.every((value) => value === corner)) {
-      const { scale } = this.descriptor;
-      const [width, height] = [source.width * scale, source.height * scale];
-      return { width, height, channels: 1, values: new Float32Array(width * height).fill(corner) };
-    }
-    const enlarged = await this.inferChannel(input, tile, channel, options);
-    confineAlpha(enlarged, source);
-    return enlarged;
-  }
-
-  /** Shows one channel to the network as a grey picture. */
-  private async inferChannel(
-    input: Image,
-    tile: Tile,
-    channel: number,
-    options: RunOptions,
-  ): Promise<Patch> {
-    const picks = Array<number>(this.descriptor.inputChannels).fill(channel);
-    const result = await this.infer(readPatch(input, tile, picks), options);
-    return result.channels === 1 ? result : toGreyPatch(result);
-  }
-
-  private async infer(source: Patch, { selfEnsemble, signal }: RunOptions): Promise<Patch> {
+  private async *infer(source: Patch, { selfEnsemble, signal }: RunOptions): AsyncGenerator<Patch> {
     const { width, height, channels } = source;
     const views = selfEnsemble ? SYMMETRIES : SYMMETRIES.slice(0, 1);
     const results: Patch[] = [];
@@ -168,31 +92,6 @@ export class ImageModel {
       const values = await result.data<'float32'>().finally(() => result.dispose());
       results.push({ height: result.shape[1], width: result.shape[2], channels, values });
     }
-
-    const patch = meanPatch(results);
-    clampPatch(patch);
-    return patch;
-  }
-}
-
-interface FilteredSpan extends Span {
-  readonly filter: Filter;
-}
-
-interface FilteredTile {
-  readonly rows: FilteredSpan;
-  readonly columns: FilteredSpan;
-}
-
-function writePatch(
-  patch: Patch,
-  { rows, columns }: FilteredTile,
-  output: Image,
-  channel: number,
-): void {
-  let y = rows.start;
-  for (const row of resample(patch, rows.filter, columns.filter)) {
-    const start = (y++ * output.width + columns.start) * output.channels + channel;
-    writeRow(output, start, row, patch.channels);
+    yield meanPatch(results);
   }
 }

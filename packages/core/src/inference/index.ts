@@ -11,5 +11,7 @@ export { printBatchReport } from './batch-report.js';
 export { type BatchReport, runBatch } from './batch-run.js';
 export { ImageModel, type Progress, type RunOptions } from './image-model.js';
 export { explainOtherTask } from './other-task.js';
-export { greyOf } from './patch.js';
+export { planPasses, scaledSize } from './passes.js';
+export { greyOf, type Patch } from './patch.js';
 export { lanczos, LANCZOS_LOBES } from './resampling.js';
+export { checkChannels, checkTile, type Restoration, restoreInTiles } from './tiled-restoration.js';

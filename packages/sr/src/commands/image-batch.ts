@@ -10,6 +10,7 @@ import {
   printBatchReport,
   type Progress,
   runBatch,
+  scaledSize,
 } from '@limpid/core/inference';
 import { LimpidError } from '@limpid/fileio/base';
 import {
@@ -20,7 +21,6 @@ import {
   takesQuality,
 } from '@limpid/fileio/image';
 
-import { scaledSize } from '../passes.js';
 import type { ImageTaskFlags } from './output-flags.js';
 
 type OnProgress = (progress: Progress) => void;

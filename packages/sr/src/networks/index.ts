@@ -22,3 +22,4 @@ export { RRDBNet, type RRDBNetOptions } from './rrdb-net.js';
 export { SRVGGNetCompact, type SRVGGNetCompactOptions } from './srvgg-net-compact.js';
 export type { SwinIROptions } from './swin-ir/options.js';
 export { SwinIR } from './swin-ir/swin-ir.js';
+export { zoo } from '../zoo.js';
