@@ -1,6 +1,9 @@
 /** The three ways in which a network takes a video. Frames are RGB in [0, 1], and results are not clamped. */
 import { Module } from '@limpid/core/nn';
+import type { Preparation } from '@limpid/engine/runner';
 import type { Tensor4D } from '@limpid/ops';
+
+import type { Padding } from '../frame-window.js';
 
 /** Frames in order of time, each `[batch, height, width, channels]`. */
 export type Clip = readonly Tensor4D[];
@@ -21,15 +24,32 @@ export abstract class RecurrentNetwork extends Module<[clip: Clip], Tensor4D[]> 
    * and holds tensors while it is paused, so run it to its end or call its `return`.
    */
   abstract stream(clip: Clip, wanted: FrameRange): Generator<Tensor4D | undefined, void, void>;
+
+  /** Loads the pretrained parts that its options name. A trainer calls it before the first step. */
+  loadParts?(run: Pick<Preparation, 'loadWeights'>): Promise<void>;
 }
 
+/** Features of one frame, which only the network that made them can read. */
+export type EncodedFrame = readonly Tensor4D[];
+
 /** Restores one frame from a fixed number of frames round it. */
-export abstract class WindowNetwork extends Module<[window: Clip], Tensor4D> {
+export abstract class WindowNetwork extends Module<
+  [window: Clip, encoded?: readonly EncodedFrame[]],
+  Tensor4D
+> {
   readonly kind = 'window';
+  /** What stands in for the frames past the ends of a clip, as the network's authors test it. */
+  readonly padding: Padding = 'reflection_circle';
 
   abstract readonly frames: number;
   /** The place in the window of the frame that is restored. */
   abstract readonly centre: number;
+
+  /**
+   * The work on a frame that is the same in every window. The caller owns the result, and by giving
+   * `call` one for each frame, does that work once as the window slides.
+   */
+  encode?(frame: Tensor4D): EncodedFrame;
 }
 
 export interface SpaceTimeQuery {

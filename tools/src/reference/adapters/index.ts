@@ -11,8 +11,11 @@ import { optimAdapters } from './optim.js';
 import { lossAdapters } from './losses.js';
 import { metricAdapters } from './metrics.js';
 import { pixelAdapters } from './pixels.js';
+import { recurrentAdapters } from './video-recurrent.js';
 import { srNetworkAdapters } from './sr-networks.js';
 import { srTrainingAdapters } from './sr-training.js';
+import { windowAdapters } from './video-windows.js';
+import { styleGanAdapters } from './gan-style.js';
 
 export const adapters: readonly Adapter[] = [
   // One group a line.
@@ -30,4 +33,7 @@ export const adapters: readonly Adapter[] = [
   ...srTrainingAdapters,
   ...flowPyramidAdapters,
   ...raftAdapters,
+  ...recurrentAdapters,
+  ...windowAdapters,
+  ...styleGanAdapters,
 ];
