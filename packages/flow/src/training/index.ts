@@ -4,3 +4,4 @@ export { components } from './components.js';
 export type { FlowLoss, OcclusionLoss } from './losses/flow-loss.js';
 export { defineFlowTrainer } from './trainers/define-trainer.js';
 export type { FlowTrainer } from './trainers/flow-trainer.js';
+export { Footage, type FootageOptions, footageOptions } from './synthetic/footage.js';

@@ -1,6 +1,6 @@
 import { toBytes } from '@limpid/core/pixels';
 import { componentConfig, defineComponent } from '@limpid/core/registry';
-import { backendArguments, type Dataset, range } from '@limpid/engine/data';
+import type { Dataset } from '@limpid/engine/data';
 import type { Random } from '@limpid/ops/random';
 import { z } from 'zod';
 
@@ -10,37 +10,18 @@ import { type Arrays, DIRECTIONS, FRAMES } from '../transforms/sample-arrays.js'
 import { Photos } from './photos.js';
 import { flowOf, occlusionOf, renderFrame } from './render.js';
 import { drawScene } from './scene.js';
+import { sceneOptions } from './scene-options.js';
 
-const LONGEST_SIDE = 4096;
-const MOST_SHAPES = 64;
 const MOST_PAIRS = 10_000_000;
-const WIDEST_SPREAD = 100;
-
-const side = z.int().positive().max(LONGEST_SIDE);
 
 const options = z.strictObject({
   name: z.string().default('MovingLayers'),
-  photos: z.union([z.string().transform((folder) => [folder]), z.array(z.string()).min(1)]),
-  size: z
-    .union([side.transform((both) => [both, both]), z.tuple([side, side])])
-    .transform(([height, width]) => ({ height, width }))
-    .prefault(96),
+  ...sceneOptions,
   length: z.int().positive().max(MOST_PAIRS).default(10_000),
-  shapes: range(z.int().nonnegative().max(MOST_SHAPES)).default([2, 5]),
-  motion: z
-    .strictObject({
-      median: z.number().positive().default(2),
-      spread: z.number().min(1).max(WIDEST_SPREAD).default(3.5),
-      max: z.number().positive().default(40),
-    })
-    .prefault({}),
-  lighting: z.number().min(0).max(1).default(0.02),
   noise: z.number().min(0).max(1).default(0.015),
   withOcc: z.boolean().default(false),
   bidirectional: z.boolean().default(false),
   pipeline: z.array(componentConfig).default([]),
-  cacheMb: z.number().positive().optional(),
-  backendArgs: backendArguments,
 });
 
 type Options = z.output<typeof options>;

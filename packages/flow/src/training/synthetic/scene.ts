@@ -15,11 +15,13 @@ export interface SceneOptions {
   readonly shapes: Range;
   readonly motion: { readonly median: number; readonly spread: number; readonly max: number };
   readonly lighting: number;
+  /** Pixels of the photo to one of the frame, in the layers that are sharp. */
+  readonly spacing?: Range;
 }
 
 /** A layer as one frame shows it. */
 export interface Layer extends Texture {
-  /** From this frame to the other. */
+  /** From this frame to the other of a pair, or in a clip its course without the shake. */
   readonly motion: Affine;
   /** The background has none. */
   readonly outline?: Outline | undefined;
@@ -40,9 +42,10 @@ const ODDS = {
   soft: 0.2,
   faded: 0.3,
   relit: 0.5,
+  shaken: 0.5,
 };
 
-/** Pixels of the photo to one of the frame. Above 1.4 or so, the renderer's filter would alias. */
+/** Above 1.4 or so, the renderer's filter would alias. */
 const SHARP_SPACING: Range = [0.9, 1.4];
 const SOFT_SPACING: Range = [0.35, 0.9];
 /** The side of a shape's grid, as a share of the frame's mean side. */
@@ -59,13 +62,41 @@ const SPEED_VARIETY = 0.6;
 const DEFORMATION = 0.25;
 const MOST_DEFORMATION = 0.2;
 
-/** The layers of both frames, from the nearest to the background. */
+/** The layers of two frames, from the nearest to the background. Each moves towards the other. */
 export async function drawScene(
   photos: Photos,
   options: SceneOptions,
   random: Random,
 ): Promise<[first: Layer[], second: Layer[]]> {
-  const { size, motion: limits } = options;
+  const layers = await drawLayers(photos, options, random);
+  const relight = drawLighting(options, random);
+  const second = layers.map((layer) => ({
+    ...advance(layer, layer.motion, relight()),
+    motion: layer.motion.inverse(),
+  }));
+  return [layers, second];
+}
+
+/** The layers of each frame of a clip, in which each keeps its course while the camera may shake. */
+export async function drawShot(
+  photos: Photos,
+  options: SceneOptions & { readonly frames: number; readonly shake: number },
+  random: Random,
+): Promise<Layer[][]> {
+  const shot = [await drawLayers(photos, options, random)];
+  const shake = random.chance(ODDS.shaken) ? random.uniform(0, options.shake) : 0;
+
+  while (shot.length < options.frames) {
+    const jolt = Affine.shift(random.normal(0, shake), random.normal(0, shake));
+    const relight = drawLighting(options, random);
+    const layers = shot[shot.length - 1];
+    shot.push(layers.map((layer) => advance(layer, layer.motion.followedBy(jolt), relight())));
+  }
+  return shot;
+}
+
+async function drawLayers(photos: Photos, options: SceneOptions, random: Random): Promise<Layer[]> {
+  const { size, motion: limits, spacing = SHARP_SPACING } = options;
   const speed = limits.median * limits.spread ** random.normal();
   const frame = Affine.scale(size.width, size.height).followedBy(
     Affine.shift((size.width - 1) / 2, (size.height - 1) / 2),
@@ -74,7 +105,7 @@ export async function drawScene(
   const pan = drawMotion(frame, random.chance(ODDS.stillCamera) ? 0 : speed, random);
   const camera = limited(pan, frame, limits.max);
   const layers: Layer[] = [
-    { ...drawTexture(await photos.pick(random), frame, random), motion: camera },
+    { ...drawTexture(await photos.pick(random), frame, spacing, random), motion: camera },
   ];
 
   for (let count = random.integer(...options.shapes); count > 0; count--) {
@@ -83,16 +114,19 @@ export async function drawScene(
     const whole = random.chance(ODDS.carried) ? own.followedBy(camera) : own;
 
     layers.unshift({
-      ...drawTexture(await photos.pick(random), region, random),
+      ...drawTexture(await photos.pick(random), region, spacing, random),
       motion: limited(whole, region, limits.max),
       outline: drawOutline(region, random),
     });
   }
+  return layers;
+}
 
+/** Gives, for one layer after another, the change of its light from a frame to the next. */
+function drawLighting(options: SceneOptions, random: Random): () => number {
   const lighting = random.chance(ODDS.relit) ? options.lighting : 0;
   const exposure = random.normal(0, lighting);
-  const relight = (): number => Math.exp(random.normal(exposure, lighting / 2));
-  return [layers, layers.map((layer) => advance(layer, relight()))];
+  return () => Math.exp(random.normal(exposure, lighting / 2));
 }
 
 /** Where a shape lies. Like every region here, it is a map from the unit square to the frame. */
@@ -113,8 +147,8 @@ function drawOutline(region: Affine, random: Random): Outline {
   };
 }
 
-function drawTexture(photo: PixelArray, region: Affine, random: Random): Texture {
-  const spacing = logUniform(random.chance(ODDS.soft) ? SOFT_SPACING : SHARP_SPACING, random);
+function drawTexture(photo: PixelArray, region: Affine, sharp: Range, random: Random): Texture {
+  const spacing = logUniform(random.chance(ODDS.soft) ? SOFT_SPACING : sharp, random);
   const { width, height } = sizeOf(photo);
   const [x, y] = [width, height].map((side) => {
     const margin = Math.min(side, spacing * sideOf(region)) / 2;
@@ -157,15 +191,16 @@ function limited(motion: Affine, region: Affine, most: number): Affine {
   return furthest > most ? motion.partly(most / furthest) : motion;
 }
 
-/** The layer as the second frame shows it. */
-function advance({ photo, toPhoto, gains, offset, motion, outline }: Layer, light: number): Layer {
-  const back = motion.inverse();
+/** The layer as the next frame shows it. */
+function advance(layer: Layer, step: Affine, light: number): Layer {
+  const { photo, toPhoto, gains, offset, motion, outline } = layer;
+  const back = step.inverse();
   return {
     photo,
     toPhoto: back.followedBy(toPhoto),
     gains: gains.map((gain) => gain * light),
     offset: offset * light,
-    motion: back,
+    motion,
     outline: outline && { ...outline, toShape: back.followedBy(outline.toShape) },
   };
 }
