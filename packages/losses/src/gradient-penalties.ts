@@ -65,7 +65,7 @@ export function gradientPenalty(
   checkPair(fake, real);
   return tidy(() => {
     const shares = drawn(options.random, [real.shape[0], 1, 1, 1], (random) => random.uniform());
-    const squares = squaredNorms(discriminator, lerp(fake, real, shares), options);
+    const squares = squaredNorms(discriminator, detach(lerp(fake, real, shares)), options);
     return meanUnder(square(sub(rootOf(squares), 1)), options.mask);
   });
 }
@@ -150,7 +150,7 @@ function squaredNorms(
 ): Tensor {
   checkWeight(images, mask, 'a mask');
   const slope = withGradients(() => {
-    const input = watch(detach(images));
+    const input = watch(images);
     return gradientsOf(discriminator.call(input), [input])[0];
   });
   return sum(square(mask ? mul(slope, mask) : slope), normMode === 'HWC' ? sampleAxes(slope) : 3);

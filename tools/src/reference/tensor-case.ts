@@ -1,3 +1,4 @@
+import { isDerived } from '@limpid/core/nn';
 import { listSome } from '@limpid/fileio/base';
 import {
   add,
@@ -109,8 +110,10 @@ function loadWeights(
   }
 
   recorded.weights.forEach(([key]) => unfilled.delete(keyOf(key)));
-  if (unfilled.size > 0) {
-    throw new Error(`the case has no weights for ${listSome([...unfilled.keys()])}`);
+  // A checkpoint too may lack a constant that the module computes itself.
+  const missing = [...unfilled].filter(([, value]) => !isDerived(value)).map(([key]) => key);
+  if (missing.length > 0) {
+    throw new Error(`the case has no weights for ${listSome(missing)}`);
   }
   return loaded;
 }

@@ -83,7 +83,6 @@ async function tryNetwork(
 
 function networkRows(network: NetworkFacts): string[][] {
   const { type, ...options } = network.config;
-  const { task, scale, inputChannels, outputChannels, sizeMultiple, tiling } = network.descriptor;
   const settings = Object.entries(options).map(
     ([key, value]) => `${key}: ${JSON.stringify(value)}`,
   );
@@ -92,6 +91,18 @@ function networkRows(network: NetworkFacts): string[][] {
     ['network', `${type}, with ${count(network.parameters)} parameters`],
     ...(network.prefix ? [['found under', network.prefix.slice(0, -1)]] : []),
     ['options', settings.join(', ')],
+    ...descriptorRows(network.descriptor),
+  ];
+}
+
+function descriptorRows(descriptor: Descriptor): string[][] {
+  const { task, scale, inputChannels, outputChannels, outputSize, sizeMultiple, tiling } =
+    descriptor;
+  if (outputSize !== undefined) {
+    return [['task', `${task}, ${outputSize}×${outputSize} pixels of ${outputChannels} channels`]];
+  }
+
+  return [
     ['task', `${task}, scale ${scale}, ${inputChannels} channels in and ${outputChannels} out`],
     ['input sides', sizeMultiple === 1 ? 'any' : `brought up to a multiple of ${sizeMultiple}`],
     ['tiles', tiling.size ? `${tiling.size} pixels, with ${tiling.overlap} of context` : 'none'],

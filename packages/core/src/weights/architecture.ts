@@ -9,6 +9,8 @@ export interface Descriptor {
   readonly scale: number;
   readonly inputChannels: number;
   readonly outputChannels: number;
+  /** The side of its images, for a network that makes them from noise. */
+  readonly outputSize?: number;
   /** The input's sides must be multiples of this. */
   readonly sizeMultiple: number;
   /** In input pixels: a good side for a tile, or 0 for none, and its context on each side. */

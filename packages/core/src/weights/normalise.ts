@@ -7,8 +7,8 @@ export type StoredState = ReadonlyMap<string, StoredTensor>;
 const TRAINING_PREFIX = 'training/';
 
 /** A file may hold several networks. The first that is there is taken, so the average leads. */
-const CONTAINERS = ['params_ema.', 'params.', 'state_dict.', 'model_state_dict.'];
-const ROLES = ['generator_ema.', 'generator.'];
+const CONTAINERS = ['params_ema.', 'params.', 'g_ema.', 'state_dict.', 'model_state_dict.'];
+const ROLES = ['generator_ema.', 'generator.', 'generators.'];
 /** What DataParallel, averaged models and torch.compile put before every key. */
 const WRAPPERS = ['module.', '_orig_mod.'];
 

@@ -13,6 +13,10 @@ export class Shapes {
     this.network = network;
   }
 
+  keys(): string[] {
+    return [...this.tensors.keys()];
+  }
+
   has(key: string): boolean {
     return this.tensors.has(key);
   }

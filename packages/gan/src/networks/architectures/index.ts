@@ -2,6 +2,9 @@
 import type { AnyModule } from '@limpid/core/nn';
 import type { Architecture } from '@limpid/core/weights';
 
+import { styleGan2Architectures } from './stylegan2.js';
+
 export const architectures: readonly Architecture<AnyModule>[] = [
   // One a line.
+  ...styleGan2Architectures,
 ];
