@@ -1,3 +1,4 @@
+import { stackFrames } from '@limpid/core/pixels';
 import { Registry, unusedPaths } from '@limpid/core/registry';
 import { expect, test } from 'vitest';
 
@@ -65,4 +66,25 @@ test('an error names the image', async () => {
     'SSIM of gt/a.png: 12×12',
   );
   await expect(evaluate({ type: 'SAD' }, sample(0, 0))).rejects.toThrow('no array "trimap"');
+});
+
+test('a clip scores the mean of its frames, and only BasicSR counts every clip the same', async () => {
+  const frames = (clip, ...errors) => ({
+    arrays: {
+      pred: stackFrames(errors.map((error) => flat(error))),
+      gt: stackFrames(errors.map(() => flat(0))),
+    },
+    meta: { clip },
+  });
+  // The first clip comes a frame at a time, as a window network gives it.
+  const samples = [frames('a', 1), frames('a', 1), frames('a', 1), frames('b', 10, 250)];
+  const [a, b] = [decibels(1), decibels(50)];
+  const near = (value) => expect.closeTo(value, 5);
+
+  expect(await evaluate({ type: 'calculate_psnr' }, ...samples)).toEqual({
+    psnr: near((a + b) / 2),
+    'psnr/a': near(a),
+    'psnr/b': near(b),
+  });
+  expect((await evaluate({ type: 'PSNR' }, ...samples)).PSNR).toEqual(near((3 * a + b) / 4));
 });

@@ -2,7 +2,8 @@ import { LimpidError } from '@limpid/fileio/base';
 
 /**
  * Pixels in row-major order with the channels last: [height, width, channels] for an image, in RGB
- * order. White is 255 in a Uint8Array, 65535 in a Uint16Array and 1 in a Float32Array.
+ * order, and [frames, height, width, channels] for a clip.
+ * White is 255 in a Uint8Array, 65535 in a Uint16Array and 1 in a Float32Array.
  */
 export interface PixelArray {
   readonly shape: readonly number[];
@@ -32,6 +33,12 @@ export interface SampleMeta {
   readonly gt_path?: string;
   /** How many times larger `gt` is than `img`. */
   readonly scale?: number;
+  /** The video that the sample is from. Metrics then report each clip's score too. */
+  readonly clip?: string;
+  /** One for each frame of `gt`, where that is a clip. */
+  readonly frame_names?: readonly string[];
+  /** Like `key`, for one frame of a predicted clip. */
+  readonly frame_key?: string;
   readonly [other: string]: unknown;
 }
 

@@ -54,6 +54,14 @@ export function resizedLength(side: number, scale: number): number {
   return Math.max(1, Math.ceil(side * scale - 1e-9));
 }
 
+/** The inputs, with their weights, that {@link imresize} blends for each position along a side. */
+export function imresizeTaps(side: number, scale: number): [index: number, weight: number][][] {
+  const { length, count, sources, weights } = cubicTaps(side, scale, true);
+  return Array.from({ length }, (_, i) =>
+    Array.from({ length: count }, (_, t) => [sources[i * count + t], weights[i * count + t]]),
+  );
+}
+
 function cubicTaps(side: number, scale: number, antialias: boolean): Taps {
   if (!(scale > 0 && Number.isFinite(scale))) {
     throw new LimpidError(`imresize: expected a positive scale, received ${scale}`);

@@ -1,4 +1,5 @@
 export { allocateLike } from './allocate.js';
 export { luma, toBytes, toFloat, toGrey, toLuma, toPixelArray, toRgb } from './colour.js';
+export { framesOf, isClip, mapFrames, splitPrediction, stackFrames } from './frames.js';
 export { crop, cropToMultiple, orient, type Orientation, type Region } from './geometry.js';
-export { imresize, type ImresizeOptions, resizedLength } from './imresize.js';
+export { imresize, type ImresizeOptions, imresizeTaps, resizedLength } from './imresize.js';

@@ -77,11 +77,18 @@ export class Assembly {
       purpose,
       signal: this.signal,
       notify: config.notify,
-      loadWeights: async (network, weights) => {
-        await this.weights.load(network, weights);
+      loadWeights: async (network, weights, architectures) => {
+        await this.weights.load(network, weights, architectures);
       },
     });
     return trainer;
+  }
+
+  checkLoader(section: unknown, place: BuildOptions): void {
+    const { config } = this;
+    checkLoader(section, { ...place, registry: config.registry }).forEach((path) =>
+      config.noteUnused(path),
+    );
   }
 
   async loader(section: unknown, place: BuildOptions, seed: number): Promise<DataLoader> {
@@ -103,7 +110,7 @@ export class Assembly {
     const loaders = Array.isArray(given)
       ? given.map((section: unknown, index) => ({ section, place: config.at(key, index) }))
       : [{ section: given, place: config.at(key) }].filter(({ section }) => section !== undefined);
-    loaders.forEach(({ section, place }) => checkLoader(section, place));
+    loaders.forEach(({ section, place }) => this.checkLoader(section, place));
     if (loaders.length === 0 && config.settings[`${split}Evaluator`] !== undefined) {
       config.noteUnused(`${split}_evaluator (there is no ${key})`);
     }

@@ -105,6 +105,7 @@ async function buildRunner(
   );
 
   const section = required(config, 'train_dataloader', settings.trainDataloader);
+  assembly.checkLoader(section, config.at('train_dataloader'));
   const loader = await assembly.loader(section, config.at('train_dataloader'), seed);
   const { byEpoch, length } = loop.options;
   const maxIters = byEpoch ? length * loader.length : length;

@@ -94,6 +94,11 @@ export class Visualizer {
   }
 
   nameOf({ meta }: DataSample): string {
+    // The files of every clip have the same names.
+    if (meta.frame_key !== undefined) {
+      return meta.frame_key;
+    }
+
     const { fnKey } = this.options;
     const name = meta[fnKey];
     if (typeof name !== 'string') {

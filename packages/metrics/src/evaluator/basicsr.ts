@@ -33,8 +33,11 @@ function pairMetric(defaultName: string, score: typeof psnr): Component {
     }),
 
     create: ({ name, prefix, cropBorder, testYChannel: luma }) =>
-      meanOverImages(name, prefix, (sample) =>
-        score(bytesOf(sample, 'pred'), bytesOf(sample, 'gt'), { cropBorder, luma }),
+      meanOverImages(
+        name,
+        prefix,
+        (sample) => score(bytesOf(sample, 'pred'), bytesOf(sample, 'gt'), { cropBorder, luma }),
+        'clips',
       ),
   });
 }
@@ -52,8 +55,11 @@ const niqeMetric = defineComponent({
   }),
 
   create: ({ name, prefix, cropBorder, convertTo }) =>
-    meanOverImages(name, prefix, (sample) =>
-      niqe(bytesOf(sample, 'pred'), { cropBorder, convertTo }),
+    meanOverImages(
+      name,
+      prefix,
+      (sample) => niqe(bytesOf(sample, 'pred'), { cropBorder, convertTo }),
+      'clips',
     ),
 });
 

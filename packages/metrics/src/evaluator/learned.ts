@@ -17,7 +17,7 @@ const sharedOptions = {
 function evaluatorMetric(
   { name, prefix, cropBorder }: { name: string; prefix?: string; cropBorder: number },
   create: (signal?: AbortSignal) => Promise<LearnedMetric>,
-): Metric<number> {
+): Metric {
   let loading: Promise<LearnedMetric> | undefined;
   let loaded: LearnedMetric | undefined;
   const load = async (signal?: AbortSignal): Promise<LearnedMetric> =>

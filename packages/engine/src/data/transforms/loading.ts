@@ -1,5 +1,5 @@
 import type { PixelArray } from '@limpid/core/contracts';
-import { toFloat, toGrey, toLuma, toPixelArray, toRgb } from '@limpid/core/pixels';
+import { stackFrames, toFloat, toGrey, toLuma, toPixelArray, toRgb } from '@limpid/core/pixels';
 import { defineComponent } from '@limpid/core/registry';
 import { LimpidError } from '@limpid/fileio/base';
 import { readStoredImage } from '@limpid/fileio/storage';
@@ -21,7 +21,12 @@ const options = z.strictObject({
   imdecodeBackend: z.enum(['cv2', 'pillow', 'turbojpeg', 'tifffile']).optional(),
 });
 
-/** Pixels stay RGB. A `bgr` order is noted, and the data preprocessor swaps them for the model. */
+const frameList = z.array(z.string()).optional();
+
+/**
+ * Reads `KEY_path`, or the files in `KEY_frames` as a clip. Pixels stay RGB. A `bgr` order is
+ * noted, and the data preprocessor swaps them for the model.
+ */
 export const loadImageFromFile = defineComponent({
   kind: 'transform',
   scope: 'mmagic',
@@ -32,13 +37,19 @@ export const loadImageFromFile = defineComponent({
     const { key, channelOrder, saveOriginalImg } = given;
     const cache = given.useCache ? new PixelCache() : undefined;
 
+    const read = (path: string): Promise<PixelArray> =>
+      cache?.obtain(path, () => load(path, given)) ?? load(path, given);
+
     return async ({ arrays, meta }) => {
       const path = meta[`${key}_path`];
       if (typeof path !== 'string') {
         throw new LimpidError(`there is no file for "${key}". Give it a folder in data_prefix.`);
       }
 
-      const pixels = await (cache?.obtain(path, () => load(path, given)) ?? load(path, given));
+      const frames = frameList.parse(meta[`${key}_frames`]);
+      const pixels = frames
+        ? stackFrames(await Promise.all(frames.map(read)), frames)
+        : await read(path);
       return {
         arrays: { ...arrays, [key]: pixels, ...(saveOriginalImg && { [`ori_${key}`]: pixels }) },
         meta: {

@@ -1,4 +1,5 @@
 import { arrayOf, type DataSample, nameOf, type PixelArray } from '@limpid/core/contracts';
+import { mapFrames } from '@limpid/core/pixels';
 import type { BuildContext, ComponentConfig } from '@limpid/core/registry';
 import { LimpidError } from '@limpid/fileio/base';
 import { z } from 'zod';
@@ -33,12 +34,14 @@ export function buildPipeline(
   };
 }
 
-/** A copy of a sample in which the named arrays are replaced by what `change` makes of them. */
+/** A copy of a sample in which `change` has replaced the named images, or each frame of a clip. */
 export function mapArrays(
   sample: DataSample,
   keys: readonly string[],
   change: (pixels: PixelArray) => PixelArray,
 ): DataSample {
-  const changed = Object.fromEntries(keys.map((key) => [key, change(arrayOf(sample, key))]));
+  const changed = Object.fromEntries(
+    keys.map((key) => [key, mapFrames(arrayOf(sample, key), change)]),
+  );
   return { arrays: { ...sample.arrays, ...changed }, meta: sample.meta };
 }
