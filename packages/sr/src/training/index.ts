@@ -1,6 +1,14 @@
 export { dialects } from '../dialects/index.js';
 export { zoo } from '../zoo.js';
 export { components } from './components.js';
+export { addNoise, compress, drawQuality, jpegOptions, noiseOptions } from './degradations.js';
+export { cropOptions, cropPair, drawOrientation } from './paired-crop.js';
 export { blurKernel, type BlurKernelOptions, sincKernel } from './real-esrgan/blur-kernels.js';
 export { diffJpeg } from './real-esrgan/diff-jpeg.js';
 export { filter2d, unsharpMask, type UnsharpMaskOptions } from './real-esrgan/filters.js';
+export { basicsrTraining } from './trainers/basicsr-models.js';
+export { type Example, tensorOf } from './trainers/example.js';
+export { GanTrainer } from './trainers/gan-trainer.js';
+export { mmagicTraining } from './trainers/mmagic-models.js';
+export { checkFit, type Generated, type NetworkDriver } from './trainers/network-driver.js';
+export { PixelTrainer, type TrainerParts } from './trainers/pixel-trainer.js';

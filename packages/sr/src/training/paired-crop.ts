@@ -1,5 +1,5 @@
 import type { PixelArray } from '@limpid/core/contracts';
-import { crop, type Orientation } from '@limpid/core/pixels';
+import { crop, mapFrames, type Orientation } from '@limpid/core/pixels';
 import { LimpidError } from '@limpid/fileio/base';
 import type { Random } from '@limpid/ops/random';
 import { z } from 'zod';
@@ -31,8 +31,8 @@ export function drawOrientation(
 }
 
 /**
- * Cuts the same random square from both images. Without `gtSize` it takes the whole input, and only
- * trims the few pixels of ground truth that lie beyond it.
+ * Cuts the same random square from both images, or from every frame of two clips. Without `gtSize`
+ * it takes the whole input, and only trims the few pixels of ground truth that lie beyond it.
  */
 export function cropPair(
   { img, gt }: Pair,
@@ -40,8 +40,8 @@ export function cropPair(
   random: Random,
   orientation?: Orientation,
 ): Pair {
-  const [fullHeight, fullWidth] = img.shape;
-  const [gtHeight, gtWidth] = gt.shape;
+  const [fullHeight, fullWidth] = img.shape.slice(-3);
+  const [gtHeight, gtWidth] = gt.shape.slice(-3);
   if (Math.floor(gtHeight / scale) !== fullHeight || Math.floor(gtWidth / scale) !== fullWidth) {
     throw new LimpidError(
       `the ground truth, ${gtWidth}×${gtHeight}, is not ${scale} times the input, ${fullWidth}×${fullHeight}`,
@@ -65,7 +65,7 @@ export function cropPair(
     width: width * scale,
   };
   return {
-    img: crop(img, { top, left, height, width }, orientation),
-    gt: crop(gt, enlarged, orientation),
+    img: mapFrames(img, (frame) => crop(frame, { top, left, height, width }, orientation)),
+    gt: mapFrames(gt, (frame) => crop(frame, enlarged, orientation)),
   };
 }

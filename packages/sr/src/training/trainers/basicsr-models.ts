@@ -5,12 +5,13 @@ import {
   componentConfig,
   defineComponent,
 } from '@limpid/core/registry';
+import { networkSource } from '@limpid/engine/runner';
 import { z } from 'zod';
 
 import { PairMaker, pairMakerOptions } from '../real-esrgan/pair-maker.js';
-import { GanTrainer } from './gan-trainer.js';
+import { type Adversary, GanTrainer } from './gan-trainer.js';
 import { UNIT_RANGE } from './mmagic-models.js';
-import { networkSource } from './network-source.js';
+import { imageDriver } from './network-driver.js';
 import { PixelTrainer, type TrainerParts } from './pixel-trainer.js';
 
 const pixelOptions = z.strictObject({
@@ -26,6 +27,9 @@ const ganOptions = pixelOptions.extend({
   netDIters: z.int().positive().default(1),
   netDInitIters: z.int().nonnegative().default(0),
 });
+
+/** The options of BasicSR's models, and what builds a trainer from them. */
+export const basicsrTraining = { pixelOptions, ganOptions, partsOf, adversaryOf };
 
 const basicsr = { kind: 'model', scope: 'basicsr' } as const;
 
@@ -88,6 +92,7 @@ function partsOf(
 ): TrainerParts {
   return {
     network: networkSource(networkG, 'network_g', context),
+    driver: imageDriver,
     preprocessor: context.build('data_preprocessor', UNIT_RANGE),
     pixelLoss: pixelOpt && context.build('loss', pixelOpt, 'pixel_opt'),
     perceptualLoss:
@@ -101,16 +106,20 @@ function ganTrainer(
   context: BuildContext,
   { isRelativistic = false, pairMaker }: { isRelativistic?: boolean; pairMaker?: PairMaker } = {},
 ): GanTrainer {
-  const { networkD, ganOpt, netDIters, netDInitIters } = given;
-  return new GanTrainer(
-    { ...partsOf(given, context), pairMaker },
-    {
-      network: networkSource(networkD, 'network_d', context),
-      loss: context.build('gan_loss', ganOpt, 'gan_opt'),
-      isRelativistic,
-      // BasicSR counts iterations from 1.
-      updatesGenerator: (iter) => (iter + 1) % netDIters === 0 && iter >= netDInitIters,
-      repeats: 1,
-    },
-  );
+  const parts = { ...partsOf(given, context), pairMaker };
+  return new GanTrainer(parts, { ...adversaryOf(given, context), isRelativistic });
+}
+
+function adversaryOf(
+  { networkD, ganOpt, netDIters, netDInitIters }: z.output<typeof ganOptions>,
+  context: BuildContext,
+): Adversary {
+  return {
+    network: networkSource(networkD, 'network_d', context),
+    loss: context.build('gan_loss', ganOpt, 'gan_opt'),
+    isRelativistic: false,
+    // BasicSR counts iterations from 1.
+    updatesGenerator: (iter) => (iter + 1) % netDIters === 0 && iter >= netDInitIters,
+    repeats: 1,
+  };
 }

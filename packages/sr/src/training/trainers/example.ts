@@ -1,9 +1,14 @@
 import { type Batch, nameOf } from '@limpid/core/contracts';
 import { LimpidError } from '@limpid/fileio/base';
-import type { Tensor4D } from '@limpid/ops';
+import type { Tensor, Tensor4D } from '@limpid/ops';
 
 /** What one step trains on: the network's input, and the target of each kind of loss. */
-export type Example = Readonly<Record<'input' | 'pixel' | 'perceptual' | 'adversarial', Tensor4D>>;
+export interface Example {
+  readonly input: Tensor;
+  readonly pixel: Tensor4D;
+  readonly perceptual: Tensor4D;
+  readonly adversarial: Tensor4D;
+}
 
 /** The example of a batch of pairs, whose ground truth serves every loss. */
 export function pairedExample(batch: Batch): Example {

@@ -1,13 +1,13 @@
 import type { DataSample } from '@limpid/core/contracts';
 import type { Module } from '@limpid/core/nn';
 import { type OptimWrapper, OptimWrapperDict } from '@limpid/engine/optim';
-import type { Preparation, TrainStep } from '@limpid/engine/runner';
+import type { NetworkSource, Preparation, TrainStep } from '@limpid/engine/runner';
 import { LimpidError } from '@limpid/fileio/base';
 import type { GANLoss } from '@limpid/losses';
 import { add, detach, mean, mul, sub, type Tensor, type Tensor4D } from '@limpid/ops';
 
-import type { NetworkSource } from './network-source.js';
-import { PixelTrainer, type Terms, type TrainerParts, withTotal } from './pixel-trainer.js';
+import type { Terms } from './network-driver.js';
+import { PixelTrainer, type TrainerParts, withTotal } from './pixel-trainer.js';
 
 export interface Adversary {
   readonly network: NetworkSource;
@@ -52,16 +52,15 @@ export class GanTrainer extends PixelTrainer {
     const example = this.exampleOf(samples, step);
     const real = example.adversarial;
 
+    const generatorLosses = (): Terms & { loss: Tensor; fake: Tensor4D } => {
+      const generated = this.generate(example, samples);
+      const content = this.contentLosses(generated, example);
+      const fake = generated.output;
+      return { ...withTotal({ ...content, loss_gan: this.ganLoss(real, fake) }), fake };
+    };
     const { fake, ...logged } = this.adversary.updatesGenerator(step.iter)
-      ? optim.get('generator').updateParams(() => {
-          const output = this.generate(example, samples);
-          const content = this.contentLosses(output, example);
-          return {
-            ...withTotal({ ...content, loss_gan: this.ganLoss(real, output) }),
-            fake: output,
-          };
-        })
-      : { fake: this.generate(example, samples) };
+      ? this.withFrozenParts(step, () => optim.get('generator').updateParams(generatorLosses))
+      : { fake: this.generate(example, samples).output };
 
     let judged: Terms = {};
     for (let repeat = 0; repeat < this.adversary.repeats; repeat++) {

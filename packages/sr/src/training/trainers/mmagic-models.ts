@@ -6,10 +6,11 @@ import {
   defineComponent,
   unused,
 } from '@limpid/core/registry';
+import { networkSource } from '@limpid/engine/runner';
 import { z } from 'zod';
 
-import { GanTrainer } from './gan-trainer.js';
-import { networkSource } from './network-source.js';
+import { type Adversary, GanTrainer } from './gan-trainer.js';
+import { imageDriver } from './network-driver.js';
 import { PixelTrainer, type TrainerParts } from './pixel-trainer.js';
 
 /** Pixels from 0 to 1, which is what `limpid upscale` gives a network. */
@@ -44,6 +45,9 @@ const ganOptions = pixelOptions
     'give both discriminator and gan_loss, or neither',
   );
 
+/** The options of MMagic's models, and what builds a trainer from them. */
+export const mmagicTraining = { pixelOptions, ganOptions, partsOf, adversaryOf };
+
 export const mmagicModels: Component[] = [
   defineComponent({
     kind: 'model',
@@ -64,21 +68,28 @@ function ganModel(name: string, { isRelativistic }: { isRelativistic: boolean })
     options: ganOptions,
 
     create(given, context) {
-      const { discriminator, ganLoss, trainCfg } = given;
       const parts = partsOf(given, context);
-      if (!discriminator) {
-        return new PixelTrainer(parts);
-      }
-      return new GanTrainer(parts, {
-        network: networkSource(discriminator, 'discriminator', context),
-        loss: context.build('gan_loss', ganLoss, 'gan_loss'),
-        isRelativistic,
-        updatesGenerator: (iter) =>
-          iter % trainCfg.discSteps === 0 && iter >= trainCfg.discInitSteps,
-        repeats: trainCfg.discRepeat,
-      });
+      const adversary = adversaryOf(given, context);
+      return adversary
+        ? new GanTrainer(parts, { ...adversary, isRelativistic })
+        : new PixelTrainer(parts);
     },
   });
+}
+
+function adversaryOf(
+  { discriminator, ganLoss, trainCfg }: z.output<typeof ganOptions>,
+  context: BuildContext,
+): Adversary | undefined {
+  return (
+    discriminator && {
+      network: networkSource(discriminator, 'discriminator', context),
+      loss: context.build('gan_loss', ganLoss, 'gan_loss'),
+      isRelativistic: false,
+      updatesGenerator: (iter) => iter % trainCfg.discSteps === 0 && iter >= trainCfg.discInitSteps,
+      repeats: trainCfg.discRepeat,
+    }
+  );
 }
 
 function partsOf(
@@ -88,6 +99,7 @@ function partsOf(
   const { generator, dataPreprocessor, pixelLoss, perceptualLoss } = given;
   return {
     network: networkSource(generator, 'generator', context),
+    driver: imageDriver,
     preprocessor: context.build('data_preprocessor', dataPreprocessor, 'data_preprocessor'),
     pixelLoss: pixelLoss && context.build('loss', pixelLoss, 'pixel_loss'),
     perceptualLoss:

@@ -1,11 +1,5 @@
-import {
-  type Batch,
-  type DataPreprocessor,
-  type DataSample,
-  type Loss,
-  nameOf,
-} from '@limpid/core/contracts';
-import type { Module } from '@limpid/core/nn';
+import type { Batch, DataPreprocessor, DataSample, Loss } from '@limpid/core/contracts';
+import type { AnyModule, Module } from '@limpid/core/nn';
 import {
   decayRule,
   type OptimWrapper,
@@ -13,6 +7,7 @@ import {
   WeightAverage,
 } from '@limpid/engine/optim';
 import {
+  type NetworkSource,
   type Preparation,
   type TrainedNetwork,
   Trainer,
@@ -20,40 +15,33 @@ import {
 } from '@limpid/engine/runner';
 import { LimpidError } from '@limpid/fileio/base';
 import type { PerceptualLoss } from '@limpid/losses';
-import {
-  add,
-  dispose,
-  formatShape,
-  isSameShape,
-  mean,
-  type Random,
-  type Tensor,
-  type Tensor4D,
-} from '@limpid/ops';
+import { add, mean, type Random, type Tensor } from '@limpid/ops';
 
-import { type Example, pairedExample, tensorOf } from './example.js';
-import type { NetworkSource } from './network-source.js';
+import type { Example } from './example.js';
+import { checkFit, type Generated, type NetworkDriver, type Terms } from './network-driver.js';
 
 export interface TrainerParts {
-  readonly network: NetworkSource;
+  readonly network: NetworkSource<AnyModule>;
+  readonly driver: NetworkDriver;
   readonly preprocessor: DataPreprocessor;
   /** A config that only tests needs no loss. */
   readonly pixelLoss: Loss | undefined;
   readonly perceptualLoss: PerceptualLoss | undefined;
   /** The share of the old weights in each update of the average. With 0 none is kept. */
   readonly emaDecay: number;
+  /** Keeps a `generator_ema` even so, for a hook to average into. */
+  readonly hasTwin?: boolean;
+  /** Whether a parameter of the network is left alone, once `iter` iterations have finished. */
+  readonly isFrozen?: (name: string, iter: number) => boolean;
   /** Where the dataset does not give the pairs as they are trained on. */
   readonly pairMaker?: Module<[Batch, Random], Example>;
 }
 
-/** Scalars by the names that the log gives them. */
-export type Terms = Record<string, Tensor>;
-
 /** Trains one network to turn `img` into `gt`, comparing their pixels, their features or both. */
 export class PixelTrainer extends Trainer {
   protected readonly average?: WeightAverage;
-  private readonly generator: Module;
-  private readonly generatorEma?: Module;
+  private readonly generator: AnyModule;
+  private readonly generatorEma?: AnyModule;
   private readonly pairMaker: TrainerParts['pairMaker'];
   private readonly parts: TrainerParts;
 
@@ -63,9 +51,11 @@ export class PixelTrainer extends Trainer {
     this.pairMaker = parts.pairMaker;
     this.generator = parts.network.build();
 
-    if (parts.emaDecay > 0) {
+    if (parts.emaDecay > 0 || parts.hasTwin) {
       this.generatorEma = parts.network.build();
       this.restartAverage();
+    }
+    if (parts.emaDecay > 0) {
       this.average = new WeightAverage(
         this.generator,
         this.generatorEma,
@@ -75,9 +65,12 @@ export class PixelTrainer extends Trainer {
   }
 
   override async prepare(run: Preparation): Promise<void> {
-    const { network, pixelLoss, perceptualLoss } = this.parts;
-    if (run.purpose === 'train' && network.pretrained) {
-      await run.loadWeights(this.generator, network.pretrained);
+    const { network, driver, pixelLoss, perceptualLoss } = this.parts;
+    if (run.purpose === 'train') {
+      await driver.loadParts?.(this.generator, run);
+      if (network.pretrained) {
+        await run.loadWeights(this.generator, network.pretrained, driver.architectures);
+      }
       this.restartAverage();
     }
     if (run.purpose !== 'test') {
@@ -97,36 +90,24 @@ export class PixelTrainer extends Trainer {
 
     const example = this.exampleOf(samples, step);
     const wrapper = optim instanceof OptimWrapperDict ? optim.get('generator') : optim;
-    const logged = wrapper.updateParams(() =>
-      withTotal(this.contentLosses(this.generate(example, samples), example)),
+    const logged = this.withFrozenParts(step, () =>
+      wrapper.updateParams(() =>
+        withTotal(this.contentLosses(this.generate(example, samples), example)),
+      ),
     );
     this.average?.update();
     return logged;
   }
 
-  async valStep(samples: readonly DataSample[]): Promise<DataSample[]> {
-    const { preprocessor } = this.parts;
-    const batch = preprocessor.toBatch(samples);
-    let output: Tensor | undefined;
-
-    try {
-      output = (this.generatorEma ?? this.generator).call(tensorOf(batch, 'img'));
-      if ('gt' in batch.tensors) {
-        checkFit(output, batch.tensors.gt, samples);
-      }
-      const predictions = await preprocessor.toPixels(output, batch);
-      return samples.map(({ arrays, meta }, index) => ({
-        arrays: { ...arrays, pred: predictions[index] },
-        meta,
-      }));
-    } finally {
-      dispose(batch.tensors, output);
-    }
+  valStep(samples: readonly DataSample[]): Promise<DataSample[]> {
+    const { driver, preprocessor } = this.parts;
+    return driver.predict(this.generatorEma ?? this.generator, samples, preprocessor);
   }
 
   product(): TrainedNetwork {
     const { config } = this.parts.network;
-    return { network: this.generator, average: this.generatorEma, config };
+    const { architectures } = this.parts.driver;
+    return { network: this.generator, average: this.generatorEma, config, architectures };
   }
 
   override dispose(): void {
@@ -137,16 +118,31 @@ export class PixelTrainer extends Trainer {
 
   protected exampleOf(samples: readonly DataSample[], { random }: TrainStep): Example {
     const batch = this.parts.preprocessor.toBatch(samples);
-    return this.pairMaker?.call(batch, random) ?? pairedExample(batch);
+    return this.pairMaker?.call(batch, random) ?? this.parts.driver.exampleOf(batch);
   }
 
-  protected generate({ input, pixel }: Example, samples: readonly DataSample[]): Tensor4D {
-    const output = this.generator.call(input);
-    checkFit(output, pixel, samples);
-    return output;
+  /** Parameters are frozen only within a step, so a resumed run has no state of it to restore. */
+  protected withFrozenParts<T>({ iter }: TrainStep, work: () => T): T {
+    const { isFrozen } = this.parts;
+    const frozen = [...(isFrozen ? this.generator.namedParameters() : [])]
+      .filter(([name, { trainable }]) => trainable && isFrozen?.(name, iter))
+      .map(([, parameter]) => parameter);
+
+    frozen.forEach((parameter) => (parameter.trainable = false));
+    try {
+      return work();
+    } finally {
+      frozen.forEach((parameter) => (parameter.trainable = true));
+    }
   }
 
-  protected contentLosses(output: Tensor4D, example: Example): Terms {
+  protected generate(example: Example, samples: readonly DataSample[]): Generated {
+    const generated = this.parts.driver.generate(this.generator, example);
+    checkFit(generated.output.shape, example.pixel.shape, samples);
+    return generated;
+  }
+
+  protected contentLosses({ output, losses }: Generated, example: Example): Terms {
     const { pixelLoss, perceptualLoss } = this.parts;
     const distance = pixelLoss?.call(output, example.pixel);
     const { perceptual, style } = perceptualLoss?.call(output, example.perceptual) ?? {};
@@ -154,6 +150,7 @@ export class PixelTrainer extends Trainer {
       ...(distance && { loss_pix: distance.rank === 0 ? distance : mean(distance) }),
       ...(perceptual && { loss_perceptual: perceptual }),
       ...(style && { loss_style: style }),
+      ...losses,
     };
   }
 
@@ -170,12 +167,4 @@ export class PixelTrainer extends Trainer {
 export function withTotal(terms: Terms): Terms & { loss: Tensor } {
   const values = Object.values(terms);
   return { loss: values.reduce((a, b) => add(a, b)), ...(values.length > 1 && terms) };
-}
-
-function checkFit(output: Tensor, target: Tensor, [sample]: readonly DataSample[]): void {
-  if (!isSameShape(output.shape, target.shape)) {
-    throw new LimpidError(
-      `the network gives ${formatShape(output.shape)} for ${nameOf(sample)}, but the ground truth is ${formatShape(target.shape)}. Give the network and the dataset the same scale and channels.`,
-    );
-  }
 }
