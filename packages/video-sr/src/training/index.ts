@@ -1,2 +1,2 @@
-export { zoo } from '../zoo.js';
 export { components } from './components.js';
+export { zoo } from './zoo.js';
