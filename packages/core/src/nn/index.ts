@@ -7,6 +7,7 @@ export {
   ModulatedDeformConv2d,
 } from './deform-conv2d.js';
 export { DropPath } from './drop-path.js';
+export { Dropout } from './dropout.js';
 export {
   constant,
   type Initialiser,

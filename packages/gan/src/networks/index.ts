@@ -16,3 +16,15 @@ export type {
   StyleGAN2DiscriminatorOptions,
   StyleGAN2GeneratorOptions,
 } from './stylegan2/options.js';
+export type { Conditions } from './generator.js';
+export { BigGANDiscriminator } from './biggan/discriminator.js';
+export { BigGANGenerator } from './biggan/generator.js';
+export { SinGANMultiScaleDiscriminator } from './singan/discriminator.js';
+export { SinGANMultiScaleGenerator } from './singan/generator.js';
+export { readSamplingData, type SamplingData } from './singan/sampling-data.js';
+export { DomainGenerators } from './translation/domain-generators.js';
+export { PatchDiscriminator } from './translation/patch-discriminator.js';
+export { ResnetGenerator } from './translation/resnet-generator.js';
+export { UnetGenerator } from './translation/unet-generator.js';
+export { WGANGPDiscriminator } from './wgan-gp/discriminator.js';
+export { WGANGPGenerator } from './wgan-gp/generator.js';

@@ -16,6 +16,7 @@ import { srNetworkAdapters } from './sr-networks.js';
 import { srTrainingAdapters } from './sr-training.js';
 import { windowAdapters } from './video-windows.js';
 import { styleGanAdapters } from './gan-style.js';
+import { ganFamilyAdapters } from './gan-families.js';
 
 export const adapters: readonly Adapter[] = [
   // One group a line.
@@ -36,4 +37,5 @@ export const adapters: readonly Adapter[] = [
   ...recurrentAdapters,
   ...windowAdapters,
   ...styleGanAdapters,
+  ...ganFamilyAdapters,
 ];
