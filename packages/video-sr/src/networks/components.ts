@@ -6,6 +6,7 @@ import { realBasicVsr } from './basic-vsr/real-basic-vsr.js';
 import { compactVSR } from './compact-vsr/compact-vsr.js';
 import { duf } from './duf/duf.js';
 import { edvr, mmagicEdvr } from './edvr/edvr.js';
+import { videoInr } from './video-inr/video-inr.js';
 
 export const components: readonly Component[] = [
   // One a line.
@@ -18,4 +19,5 @@ export const components: readonly Component[] = [
   edvr,
   mmagicEdvr,
   duf,
+  videoInr,
 ];

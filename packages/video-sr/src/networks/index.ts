@@ -8,6 +8,7 @@ export { DUF, type DUFOptions } from './duf/duf.js';
 export { dufDownsample, type DufDownsampleOptions } from './duf/gaussian-downsampling.js';
 export { EDVR } from './edvr/edvr.js';
 export type { EDVROptions } from './edvr/options.js';
+export { VideoINR, type VideoINROptions } from './video-inr/video-inr.js';
 export {
   type Clip,
   type EncodedFrame,

@@ -56,6 +56,14 @@ export interface SpaceTimeQuery {
   /** From 0 at the first frame to 1 at the second. */
   readonly times: readonly number[];
   readonly size: readonly [height: number, width: number];
+  /**
+   * Where the result lies in a larger one that is drawn in tiles, in output pixels. VideoINR shifts
+   * a pixel by its place in the whole picture, so tiles that lack this do not meet.
+   */
+  readonly within?: {
+    readonly origin: readonly [top: number, left: number];
+    readonly size: readonly [height: number, width: number];
+  };
 }
 
 /** Draws the scene between two frames, at any time and any size. */

@@ -1,10 +1,11 @@
 import { withoutInitialisation } from '@limpid/core/nn';
 import { Registry } from '@limpid/core/registry';
-import { toChannelsFirst } from '@limpid/ops';
+import { type Tensor4D, toChannelsFirst } from '@limpid/ops';
 import {
   architectures,
   components,
   dufDownsample,
+  type VideoINR,
   type WindowNetwork,
 } from '@limpid/video-sr/networks';
 
@@ -34,6 +35,25 @@ function windowed(scope: keyof typeof SOURCES, type: string): TensorAdapter {
   };
 }
 
+/** The times and sizes are those of each case's `call`. */
+function videoInr(draw: (network: VideoINR, ...pair: Tensor4D[]) => Tensor4D[]): TensorAdapter {
+  return {
+    source: 'Picsart-AI-Research/VideoINR',
+    type: 'LunaTokis',
+    create({ args }) {
+      const config = { type: 'videoinr.LunaTokis', ...args };
+      const module = withoutInitialisation(() => registry.build('network', config)) as VideoINR;
+      return {
+        module,
+        run({ x }) {
+          const [time0, time1] = draw(module, ...clipOf(x)).map(toChannelsFirst);
+          return { time0, time1 };
+        },
+      };
+    },
+  };
+}
+
 const gaussianDownsampling: ArrayAdapter = {
   source: SOURCES.basicsr,
   type: 'duf_downsample',
@@ -53,4 +73,14 @@ export const windowAdapters: Adapter[] = [
   windowed('mmagic', 'EDVRNet'),
   windowed('basicsr', 'DUF'),
   gaussianDownsampling,
+  {
+    ...videoInr((network, first, second) => {
+      const [, height, width] = first.shape;
+      return network.call(first, second, { times: [0, 0.625], size: [3 * height, 3 * width] });
+    }),
+    nameEnding: '-test',
+  },
+  videoInr((network, first, second) =>
+    network.drawForTraining(first, second, [[0.25], [0.7]], [32, 52]),
+  ),
 ];

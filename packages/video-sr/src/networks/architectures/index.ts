@@ -6,6 +6,7 @@ import { basicVsr, basicVsrPlusPlus, realBasicVsr } from './basic-vsr.js';
 import { compactVsr } from './compact-vsr.js';
 import { duf } from './duf.js';
 import { edvr } from './edvr.js';
+import { videoInr } from './video-inr.js';
 
 export const architectures: readonly Architecture<VideoNetwork>[] = [
   // One a line.
@@ -15,4 +16,5 @@ export const architectures: readonly Architecture<VideoNetwork>[] = [
   compactVsr,
   edvr,
   duf,
+  videoInr,
 ];
