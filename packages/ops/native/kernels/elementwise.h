@@ -62,8 +62,8 @@ constexpr ElementwiseKernel kElementwise[] = {
     LIMPID_UNARY("sigmoid", Sigmoid(x)),
     LIMPID_UNARY("softplus", Softplus(x)),
     LIMPID_UNARY("log", EachLane([x](int lane) { return __builtin_logf(x[lane]); })),
-    LIMPID_UNARY("sin", EachLane([x](int lane) { return __builtin_sinf(x[lane]); })),
-    LIMPID_UNARY("cos", EachLane([x](int lane) { return __builtin_cosf(x[lane]); })),
+    LIMPID_UNARY("sin", Sin(x)),
+    LIMPID_UNARY("cos", Cos(x)),
 
     LIMPID_BINARY("add", a + b),
     LIMPID_BINARY("sub", a - b),

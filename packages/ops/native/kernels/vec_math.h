@@ -83,6 +83,39 @@ LIMPID_INLINE Vec Erf(Vec x) {
   return Abs(x) < 0.6f ? series : WithSignOf(1 - tail * Exp(-x * x), x);
 }
 
+// Beyond this, products with the parts of π below are no longer exact, and the library takes over.
+constexpr float kLargestReducedAngle = 8192;
+constexpr float kOneOverPi = 0.318309886f;
+
+// sin(x − turns · π), where that is within a quarter turn of zero, negated where `parity` is odd.
+LIMPID_INLINE Vec ReducedSine(Vec x, Vec turns, Vec parity) {
+  const Vec r = x - turns * 3.140625f - turns * 9.670257568359375e-4f - turns * 6.27711415e-7f -
+                turns * 1.21542013e-10f;
+  const Vec series = r * Polynomial(r * r, 1, -1.f / 6, 1.f / 120, -1.f / 5040, 1.f / 362880,
+                                    -1.f / 39916800, 1.f / 6227020800.f);
+  return Round(parity * 0.5f) * 2 == parity ? series : -series;
+}
+
+LIMPID_INLINE bool AreReducible(Vec angles) {
+  return LargestLane(Abs(angles) <= kLargestReducedAngle ? Vec{} : Splat(1)) == 0;
+}
+
+LIMPID_INLINE Vec Sin(Vec x) {
+  const Vec turns = Round(x * kOneOverPi);
+  const Vec reduced = ReducedSine(x, turns, turns);
+  if (AreReducible(x)) return reduced;
+  const Vec exact = EachLane([x](int lane) { return __builtin_sinf(x[lane]); });
+  return Abs(x) <= kLargestReducedAngle ? reduced : exact;
+}
+
+LIMPID_INLINE Vec Cos(Vec x) {
+  const Vec turns = Round(x * kOneOverPi + 0.5f);
+  const Vec reduced = ReducedSine(x, turns - 0.5f, turns);
+  if (AreReducible(x)) return reduced;
+  const Vec exact = EachLane([x](int lane) { return __builtin_cosf(x[lane]); });
+  return Abs(x) <= kLargestReducedAngle ? reduced : exact;
+}
+
 LIMPID_INLINE Vec Softplus(Vec x) {
   const Vec small = Exp(-Abs(x));
   return Larger(x, Vec{}) + EachLane([small](int lane) { return __builtin_log1pf(small[lane]); });
