@@ -1,0 +1,2 @@
+export { openFileSink } from './file-sink.js';
+export { openVideoFile } from './file-source.js';
