@@ -140,6 +140,73 @@ void WeightGradient(const Call& call) {
                                   ReadImage(call[2], OutputOf(shape)), ReadWeights(call[3], shape));
 }
 
+DeformShape ReadDeformShape(Napi::Value value) {
+  const DeformShape shape{ReadShape(value),
+                          ReadIndex(value.As<Napi::Object>().Get("deformGroups"), 1, kMaxLength)};
+  Require(shape.conv.groups == 1, "a deformable convolution's weights must have one group");
+  Require(shape.conv.input_channels % shape.groups == 0,
+          "the channels do not divide into the deformable groups");
+  return shape;
+}
+
+float* ReadField(Napi::Value value, const DeformShape& shape) {
+  const ConvShape& conv = shape.conv;
+  return ReadFloats(value, {OutputOf(conv).pixels, 3, shape.groups, conv.y.kernel, conv.x.kernel});
+}
+
+void ReadPrediction(Napi::Object given, const DeformShape& shape, DeformField& field) {
+  const Index pixels = OutputOf(shape.conv).pixels;
+  field.has_logits = true;
+  if (given.Get("flows").IsUndefined()) return;
+
+  field.flow_count = ReadSpan<float>(given.Get("flows")).size / (2 * pixels);
+  Require(field.flow_count > 0 && shape.groups % field.flow_count == 0,
+          "the deformable groups do not divide among the flows");
+  field.flows = ReadFloats(given.Get("flows"), {pixels, field.flow_count, 2});
+  field.reach = given.Get("reach").As<Napi::Number>().FloatValue();
+}
+
+void DeformConvolve(const Call& call) {
+  const DeformShape shape = ReadDeformShape(call[0]);
+  const std::vector<Part> parts = ReadParts(call[1], InputOf(shape.conv), kMaxParts);
+  for (const Part& part : parts) {
+    Require(part.channels % (shape.conv.input_channels / shape.groups) == 0,
+            "a part is not a whole number of deformable groups");
+  }
+
+  DeformField field{};
+  field.values = ReadField(call[3], shape);
+  if (!call[7].IsUndefined()) ReadPrediction(call[7].As<Napi::Object>(), shape, field);
+  KernelsOf(call).deform_convolve(shape, {parts.data(), static_cast<int>(parts.size())},
+                                  ReadWeights(call[2], shape.conv), field,
+                                  ReadEpilogue(call[5], call[6], shape.conv.output_channels),
+                                  ReadImage(call[4], OutputOf(shape.conv)));
+}
+
+enum class Operand { kImage, kWeights, kField };
+
+float* ReadOperand(Napi::Value value, const DeformShape& shape, Operand operand) {
+  if (operand == Operand::kImage) return ReadImage(value, InputOf(shape.conv));
+  return operand == Operand::kWeights ? ReadWeights(value, shape.conv) : ReadField(value, shape);
+}
+
+// The result has the shape of `kResult`. The inputs are the image, the weights, the field and the
+// output's gradient.
+template <auto Kernels::* kKernel, Operand kResult>
+void DeformGradient(const Call& call) {
+  const DeformShape shape = ReadDeformShape(call[0]);
+  const Napi::Array inputs = ReadArray(call[1], 4, 4);
+  DeformField field{};
+  field.values = ReadField(inputs.Get(2), shape);
+
+  const DeformArrays arrays{.image = ReadOperand(inputs.Get(0u), shape, Operand::kImage),
+                            .weights = ReadOperand(inputs.Get(1), shape, Operand::kWeights),
+                            .field = field,
+                            .gradient = ReadImage(inputs.Get(3), OutputOf(shape.conv)),
+                            .result = ReadOperand(call[2], shape, kResult)};
+  (KernelsOf(call).*kKernel)(shape, arrays);
+}
+
 }  // namespace
 
 void ExportConvKernels(Napi::Object exports) {
@@ -147,6 +214,13 @@ void ExportConvKernels(Napi::Object exports) {
   Export<PackWeights>(exports, "packWeights");
   Export<Convolve>(exports, "convolve");
   Export<WeightGradient>(exports, "weightGradient");
+  Export<DeformConvolve>(exports, "deformConvolve");
+  Export<DeformGradient<&Kernels::deform_image_gradient, Operand::kImage>>(exports,
+                                                                           "deformImageGradient");
+  Export<DeformGradient<&Kernels::deform_weight_gradient, Operand::kWeights>>(
+      exports, "deformWeightGradient");
+  Export<DeformGradient<&Kernels::deform_field_gradient, Operand::kField>>(exports,
+                                                                           "deformFieldGradient");
 }
 
 }  // namespace limpid

@@ -6,6 +6,7 @@
 #include "kernels/attention.h"
 #include "kernels/conv.h"
 #include "kernels/copy.h"
+#include "kernels/deform_conv.h"
 #include "kernels/elementwise.h"
 #include "kernels/instance_norm.h"
 #include "kernels/layer_norm.h"
@@ -46,6 +47,10 @@ const Kernels kKernels = {
     .pack_weights = PackWeights,
     .convolve = Convolve,
     .weight_gradient = WeightGradient,
+    .deform_convolve = DeformConvolve,
+    .deform_image_gradient = DeformImageGradient,
+    .deform_weight_gradient = DeformWeightGradient,
+    .deform_field_gradient = DeformFieldGradient,
 };
 
 }  // namespace limpid::LIMPID_ISA

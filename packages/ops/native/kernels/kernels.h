@@ -106,6 +106,32 @@ struct Epilogue {
   bool one_slope;
 };
 
+// The convolution has one group. Its input has `groups` runs of channels with offsets of their own.
+struct DeformShape {
+  ConvShape conv;
+  Index groups;
+};
+
+// For each output pixel, the (y, x) offsets of [groups, taps], and then their masks.
+struct DeformField {
+  const float* values;
+  bool has_logits;  // The masks have yet to pass through a sigmoid.
+  // [pixels, flow_count, (x, y)]. Each flow guides an equal run of the groups, and an offset is
+  // then its flow plus `reach` times the tanh of its value.
+  const float* flows;
+  Index flow_count;
+  float reach;
+};
+
+// Each gradient has the shape of one operand. Only the field's reads its own, which must be plain.
+struct DeformArrays {
+  const float* image;
+  const float* weights;
+  DeformField field;
+  const float* gradient;  // Of the output.
+  float* result;
+};
+
 struct ElementwiseKernel {
   const char* name;
   int operands;
@@ -154,6 +180,12 @@ struct Kernels {
                    const Epilogue& epilogue, float* target);
   void (*weight_gradient)(const ConvShape& shape, const float* input, const float* gradient,
                           float* weights);
+
+  void (*deform_convolve)(const DeformShape& shape, Parts image, const float* weights,
+                          const DeformField& field, const Epilogue& epilogue, float* output);
+  void (*deform_image_gradient)(const DeformShape& shape, const DeformArrays& arrays);
+  void (*deform_weight_gradient)(const DeformShape& shape, const DeformArrays& arrays);
+  void (*deform_field_gradient)(const DeformShape& shape, const DeformArrays& arrays);
 };
 
 // kernels.cc is compiled once for each of these.

@@ -11,6 +11,8 @@ struct Coordinate {
   // Outside any image, and small enough to convert.
   static constexpr float kFar = 1 << 30;
 
+  LIMPID_INLINE Coordinate(Index pixel, float fraction) : pixel(pixel), fraction(fraction) {}
+
   LIMPID_INLINE explicit Coordinate(float given) {
     const float position = __builtin_fabsf(given) < kFar ? given : -kFar;  // A NaN is far too.
     pixel = static_cast<Index>(position);

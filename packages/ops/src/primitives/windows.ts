@@ -54,6 +54,16 @@ export function windowDots(
   return derive('weights', operands, geometry) as Tensor3D;
 }
 
+/** Each vector, times each weight, added where its tap lies. The image only gives the shape. */
+export function windowSpread(operands: WindowOperands, options: WindowOptions): Tensor {
+  return derive('image', operands, windowGeometry(operands.image, operands.positions, options));
+}
+
+/** The derivative of the whole sum for each position: [batch, points, 2]. */
+export function windowSlopes(operands: WindowOperands, options: WindowOptions): Tensor {
+  return derive('positions', operands, windowGeometry(operands.image, operands.positions, options));
+}
+
 function derive(role: WindowRole, operands: Operands, geometry: WindowGeometry): Tensor {
   return apply(DERIVATIVES[role], pick(operands, inputsFor(role)), geometry);
 }

@@ -28,9 +28,20 @@ const dotsWith = (changes) => () =>
 const poolWith = (changes) => () =>
   addon.takeLargest({ ...pool, ...changes }, floats(4), floats(4), floats(1));
 
-test('the addon takes the windows and cells that the refused ones are made from', () => {
+const deformation = { ...geometry, deformGroups: 2 };
+const deformWith =
+  ({ shape = deformation, parts = [32], field = 216, flows = 16 }) =>
+  () => {
+    const operands = [parts.map(floats), floats(54), floats(field), floats(12)] as const;
+    const guidance = { flows: floats(flows), reach: 1 };
+    addon.deformConvolve(shape, ...operands, undefined, undefined, guidance);
+  };
+const deformInputs = [32, 54, 216, 12].map(floats);
+
+test('the addon takes the arguments that the refused ones are made from', () => {
   expect(dotsWith({})).not.toThrow();
   expect(poolWith({})).not.toThrow();
+  expect(deformWith({})).not.toThrow();
 });
 
 test.each([
@@ -68,6 +79,14 @@ test.each([
     () => addon.instanceNorm([1, 2, 2], floats(4), floats(1), floats(2), 1, floats(4)),
   ],
   ['a short guide', () => addon.addToLargest(pool, floats(3), floats(1), floats(4))],
+  ['a short field', deformWith({ field: 215 })],
+  ['more flows than groups', deformWith({ flows: 24 })],
+  ['groups that cut a channel', deformWith({ shape: { ...geometry, deformGroups: 3 } })],
+  [
+    'a part that cuts a group',
+    deformWith({ shape: { ...geometry, deformGroups: 1 }, parts: [16, 16], field: 108, flows: 8 }),
+  ],
+  ['a short result', () => addon.deformImageGradient(deformation, deformInputs, floats(31))],
   ["another's buffer", () => addon.release(new ArrayBuffer(8))],
 ])('the addon refuses %s', (_, call) => {
   expect(call).toThrow(RangeError);

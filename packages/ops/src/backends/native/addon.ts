@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 
 import type { AttentionShape } from '../../primitives/attention.js';
 import type { ConvGeometry } from '../../primitives/conv-geometry.js';
+import type { DeformGeometry } from '../../primitives/deform-composed.js';
 import type { Transposes } from '../../primitives/matmul.js';
 import type { PoolGeometry } from '../../primitives/max-pool.js';
 import type { AxisMap } from '../../primitives/resample.js';
@@ -88,6 +89,22 @@ export interface Addon {
     slopes?: Floats,
   ): void;
   weightGradient(geometry: ConvGeometry, input: Floats, gradient: Floats, weights: Floats): void;
+
+  /** With `prediction`, the field is a network's raw output, which the kernel activates. */
+  deformConvolve(
+    geometry: DeformGeometry,
+    parts: Floats[],
+    weights: Floats,
+    field: Floats,
+    output: Floats,
+    bias?: Floats,
+    slopes?: Floats,
+    prediction?: { flows?: Floats; reach?: number },
+  ): void;
+  /** Each of these three takes the image, the weights, the field and the output's gradient. */
+  deformImageGradient(geometry: DeformGeometry, inputs: Floats[], image: Floats): void;
+  deformWeightGradient(geometry: DeformGeometry, inputs: Floats[], weights: Floats): void;
+  deformFieldGradient(geometry: DeformGeometry, inputs: Floats[], field: Floats): void;
 }
 
 export function loadAddon(): Addon {

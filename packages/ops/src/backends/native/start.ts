@@ -6,6 +6,7 @@ import { usableCores } from '../usable-cores.js';
 import { type Addon, loadAddon } from './addon.js';
 import { axisKernels, elementwiseKernels, layoutKernels } from './array-kernels.js';
 import { convKernels } from './conv-kernels.js';
+import { deformKernels } from './deform-kernels.js';
 import { imageKernels } from './image-kernels.js';
 import { NativeStorage } from './storage.js';
 
@@ -35,6 +36,7 @@ export async function start(options: BackendOptions): Promise<Backend> {
     ...axisKernels(addon, storage),
     ...imageKernels(addon, storage),
     ...convKernels(addon, storage, instructionSet),
+    ...deformKernels(addon, storage),
   };
   return {
     kernels: new Map(Object.entries(kernels)),
