@@ -1,7 +1,19 @@
 export { components } from './components.js';
 export { type Dataset, openDataset, type Transform } from './dataset.js';
-export { backendArguments, filenameTemplate } from './datasets/file-options.js';
-export { checkScale, describeSize, type ImageSize, measureImages } from './datasets/image-sizes.js';
+export {
+  backendArguments,
+  filenameTemplate,
+  indexSelection,
+  selectIndices,
+  underRoot,
+} from './datasets/file-options.js';
+export {
+  checkScale,
+  describeSize,
+  type ImageSize,
+  measureImages,
+  usualScale,
+} from './datasets/image-sizes.js';
 export { concatenate } from './datasets/wrappers.js';
 export { firstAbove } from './first-above.js';
 export { createDataLoader, type DataLoader, type DataLoaderContext } from './loader/data-loader.js';

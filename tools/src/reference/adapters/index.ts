@@ -6,11 +6,14 @@ import { flowLossAdapters } from './flow-losses.js';
 import { flowTrainingAdapters } from './flow-training.js';
 import { flowPyramidAdapters } from './flow-pyramids.js';
 import { raftAdapters } from './flow-raft.js';
+import { adaAdapter } from './gan-ada.js';
 import { opsAdapters } from './ops.js';
 import { optimAdapters } from './optim.js';
+import { generativeMetricAdapters } from './generative-metrics.js';
 import { lossAdapters } from './losses.js';
 import { metricAdapters } from './metrics.js';
 import { pixelAdapters } from './pixels.js';
+import { videoDataAdapters } from './video-data.js';
 import { recurrentAdapters } from './video-recurrent.js';
 import { srNetworkAdapters } from './sr-networks.js';
 import { srTrainingAdapters } from './sr-training.js';
@@ -29,11 +32,14 @@ export const adapters: readonly Adapter[] = [
   ...lossAdapters,
   ...pixelAdapters,
   ...metricAdapters,
+  ...generativeMetricAdapters,
   ...srNetworkAdapters,
   dfdNetAdapter,
+  adaAdapter,
   ...srTrainingAdapters,
   ...flowPyramidAdapters,
   ...raftAdapters,
+  ...videoDataAdapters,
   ...recurrentAdapters,
   ...windowAdapters,
   ...styleGanAdapters,

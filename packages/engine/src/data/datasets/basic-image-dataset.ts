@@ -1,19 +1,17 @@
-import { isAbsolute } from 'node:path';
-
 import { componentConfig, defineComponent } from '@limpid/core/registry';
 import { didYouMean, LimpidError } from '@limpid/fileio/base';
-import {
-  type BackendArgs,
-  type ImageGroup,
-  joinUri,
-  listImageGroups,
-  schemeOf,
-} from '@limpid/fileio/storage';
+import { type BackendArgs, type ImageGroup, listImageGroups } from '@limpid/fileio/storage';
 import { z } from 'zod';
 
 import type { Dataset } from '../dataset.js';
 import { buildPipeline } from '../transforms/pipeline.js';
-import { backendArguments, filenameTemplate } from './file-options.js';
+import {
+  backendArguments,
+  filenameTemplate,
+  indexSelection,
+  selectIndices,
+  underRoot,
+} from './file-options.js';
 import { checkScale, measureImages, usualScale } from './image-sizes.js';
 
 const options = z.strictObject({
@@ -25,7 +23,7 @@ const options = z.strictObject({
   imgSuffix: z.union([z.string().transform((suffix) => [suffix]), z.array(z.string())]).optional(),
   recursive: z.boolean().default(false),
   backendArgs: backendArguments,
-  indices: z.union([z.int().positive(), z.array(z.int().nonnegative())]).optional(),
+  indices: indexSelection,
   metainfo: z.record(z.string(), z.unknown()).default({}),
   // Upstream, a training set replaces a sample that fails. Here a failure is an error in both modes.
   testMode: z.boolean().optional(),
@@ -47,16 +45,16 @@ export const basicImageDataset = defineComponent({
     const keys = searchedKeyFirst(given);
 
     const folders = keys.map((key) => ({
-      root: under(dataRoot, dataPrefix[key]),
+      root: underRoot(dataRoot, dataPrefix[key]),
       template: filenameTmpl[key],
     }));
     const found = await listImageGroups(folders, {
-      listFile: annFile && under(dataRoot, annFile),
+      listFile: annFile && underRoot(dataRoot, annFile),
       recursive: given.recursive,
       suffixes: given.imgSuffix,
       backendArgs,
     });
-    const groups = select(found, given.indices);
+    const groups = selectIndices(found, given.indices);
 
     return {
       length: groups.length,
@@ -83,23 +81,6 @@ function searchedKeyFirst({ dataPrefix, filenameTmpl, searchKey }: Options): str
     );
   }
   return [first, ...keys.filter((key) => key !== first)];
-}
-
-function under(root: string, path: string): string {
-  const standsAlone = root === '' || isAbsolute(path) || schemeOf(path) !== undefined;
-  return (standsAlone ? path : path ? joinUri(root, path) : root) || '.';
-}
-
-function select(groups: ImageGroup[], indices: Options['indices']): ImageGroup[] {
-  if (typeof indices !== 'object') {
-    return groups.slice(0, indices);
-  }
-
-  const beyond = indices.find((index) => index >= groups.length);
-  if (beyond !== undefined) {
-    throw new LimpidError(`indices has ${beyond}, but there are only ${groups.length} samples`);
-  }
-  return indices.map((index) => groups[index]);
 }
 
 /** Only the pipeline knows the intended scale, so pairs are held to the one that most of them have. */

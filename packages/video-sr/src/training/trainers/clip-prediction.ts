@@ -7,7 +7,7 @@ import {
 } from '@limpid/core/contracts';
 import { framesOf, isClip, orient, type Orientation, stackFrames } from '@limpid/core/pixels';
 import { LimpidError } from '@limpid/fileio/base';
-import { dispose, type Tensor4D } from '@limpid/ops';
+import { dispose, narrow, pad, type Tensor4D, tidy } from '@limpid/ops';
 import { checkFit, tensorOf } from '@limpid/sr/training';
 
 import {
@@ -172,7 +172,25 @@ function restore(
   clip: readonly Tensor4D[],
   range: FrameRange,
 ): Iterable<Tensor4D | undefined> {
-  return network instanceof WindowNetwork ? [network.call(clip)] : network.stream(clip, range);
+  return network instanceof WindowNetwork
+    ? [restoreWindow(network, clip)]
+    : network.stream(clip, range);
+}
+
+/** Pads the frames to a size that the network divides, and cuts that off the result. */
+function restoreWindow(network: WindowNetwork, window: readonly Tensor4D[]): Tensor4D {
+  const [, height, width] = window[0].shape;
+  const { sizeMultiple } = network;
+  const [down, right] = [height, width].map(
+    (side) => Math.ceil(side / sizeMultiple) * sizeMultiple - side,
+  );
+
+  return tidy(() => {
+    const padded = window.map((frame) => pad(frame, [0, right, 0, down], { mode: 'replicate' }));
+    const output = network.call(padded);
+    const scale = output.shape[1] / (height + down);
+    return narrow(narrow(output, 1, 0, height * scale), 2, 0, width * scale);
+  });
 }
 
 /** The flips come before the transposition, so undoing it swaps their axes. */

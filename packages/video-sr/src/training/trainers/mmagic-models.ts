@@ -14,7 +14,8 @@ import { fixFlowFor, onlyFusionFor } from './frozen-parts.js';
 
 const { pixelOptions } = mmagicTraining;
 
-const iterations = z.int().nonnegative().default(0);
+/** MMagic's recipes write -1 for none. */
+const iterations = z.int().min(-1).default(0);
 
 const ensembleOptions = z
   .strictObject({
@@ -48,7 +49,14 @@ export const mmagicModels: Component[] = [
     create({ trainCfg, ...given }, context) {
       // MMagic's recipes without attention inherit a `tsa_iter`, which it applies only with it.
       const warmUp = given.generator.with_tsa === false ? 0 : trainCfg.tsaIter;
-      return new PixelTrainer({ ...partsOf(given, context), isFrozen: onlyFusionFor(warmUp) });
+      const parts = partsOf(given, context);
+      // Its recipes with attention start from a file without, and count on MMEngine's leniency.
+      const { pretrained } = parts.network;
+      const network = {
+        ...parts.network,
+        pretrained: pretrained && { strict: false, ...pretrained },
+      };
+      return new PixelTrainer({ ...parts, network, isFrozen: onlyFusionFor(warmUp) });
     },
   }),
 ];
