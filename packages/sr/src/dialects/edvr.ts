@@ -23,10 +23,15 @@ export function srModel(options: Section): Config {
   };
 
   if (options.has('train')) {
-    const weight = train.get('pixel_weight', z.number().default(1));
-    model.pixel_opt = { ...train.choose('pixel_criterion', LOSSES), loss_weight: weight };
+    model.pixel_opt = edvrLoss(train);
   }
   return { model };
+}
+
+/** The loss that the `train` section of one of EDVR's option files asks for. */
+export function edvrLoss(train: Section): Config {
+  const weight = train.get('pixel_weight', z.number().default(1));
+  return { ...train.choose('pixel_criterion', LOSSES), loss_weight: weight };
 }
 
 /** `mode: LQGT`. */

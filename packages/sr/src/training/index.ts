@@ -1,3 +1,4 @@
+export { edvrLoss } from '../dialects/edvr.js';
 export { dialects } from '../dialects/index.js';
 export { zoo } from '../zoo.js';
 export { components } from './components.js';
