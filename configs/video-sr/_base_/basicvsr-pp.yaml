@@ -1,0 +1,17 @@
+model:
+  type: basicsr.VideoRecurrentModel
+  network_g:
+    { type: basicsr.BasicVSRPlusPlus, mid_channels: 64, num_blocks: 7, spynet_path: mmagic-spynet }
+  pixel_opt: { type: basicsr.CharbonnierLoss }
+  ema_decay: 0.999
+  fix_flow: 5000
+
+train_cfg: { type: IterBasedTrainLoop, max_iters: 600000, val_interval: 5000 }
+
+optim_wrapper:
+  optimizer: { type: Adam, lr: 1.0e-4, betas: [0.9, 0.99] }
+  paramwise_cfg:
+    custom_keys: { spynet: { lr_mult: 0.25 } }
+
+param_scheduler:
+  - { type: mmengine.CosineAnnealingLR, by_epoch: false, eta_min: 1.0e-7 }
