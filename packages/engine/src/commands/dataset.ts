@@ -5,15 +5,19 @@ import {
   Option,
   wholeNumber,
   withJsonFlag,
+  withTimeRangeFlags,
 } from '@limpid/core/command-kit';
 
 import type { BrowseFlags } from './dataset/browse.js';
 import type { CheckFlags } from './dataset/check.js';
 import type { CreateLmdbFlags } from './dataset/create-lmdb.js';
 import type { DownscaleFlags } from './dataset/downscale.js';
+import type { ExtractFramesFlags } from './dataset/extract-frames.js';
 import type { SubimageFlags } from './dataset/extract-subimages.js';
 import type { MetaInfoFlags } from './dataset/meta-info.js';
+import type { RegroupFlags } from './dataset/regroup.js';
 
+const REDS_TRAINING_CLIPS = 240;
 const MOST_BROWSED = 256;
 
 export const datasetCommand: CommandFactory = (context) =>
@@ -21,6 +25,8 @@ export const datasetCommand: CommandFactory = (context) =>
     .description('prepare, check and look at training data')
     .addCommand(downscaleCommand())
     .addCommand(extractSubimagesCommand())
+    .addCommand(extractFramesCommand())
+    .addCommand(regroupCommand())
     .addCommand(createLmdbCommand())
     .addCommand(metaInfoCommand())
     .addCommand(listCommand())
@@ -55,6 +61,33 @@ function extractSubimagesCommand(): Command {
     .action(async (images: string, flags: SubimageFlags) => {
       const { extractSubimages } = await import('./dataset/extract-subimages.js');
       await extractSubimages(images, flags);
+    });
+}
+
+function regroupCommand(): Command {
+  return withJsonFlag(new Command('regroup'))
+    .description("copy REDS's validation clips in after its training clips, as the recipes expect")
+    .argument('<folder>', 'the one that holds train_* and val_*, or with -o the clips to copy')
+    .option('-o, --output <folder>', 'the training clips to add them to')
+    .option('--offset <number>', "added to each clip's number", wholeNumber(0), REDS_TRAINING_CLIPS)
+    .option('--overwrite', 'replace frames that exist and differ')
+    .action(async (folder: string, flags: RegroupFlags) => {
+      const { regroup } = await import('./dataset/regroup.js');
+      await regroup(folder, flags);
+    });
+}
+
+function extractFramesCommand(): Command {
+  return withTimeRangeFlags(withJsonFlag(new Command('extract-frames')))
+    .description('save the frames of videos as numbered images')
+    .argument('<videos>', 'a video file, or a folder or quoted glob of them')
+    .requiredOption('-o, --output <folder>', 'where the frames go, or a folder for each video')
+    .option('--format <name>', 'of the frames', 'png')
+    .option('--quality <1-100>', 'of jpeg, webp or avif frames', wholeNumber(1, 100))
+    .option('--overwrite', 'replace frames that exist')
+    .action(async (videos: string, flags: ExtractFramesFlags) => {
+      const { extractFrames } = await import('./dataset/extract-frames.js');
+      await extractFrames(videos, flags);
     });
 }
 
