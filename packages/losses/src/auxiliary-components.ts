@@ -86,6 +86,7 @@ const r1 = defineComponent({
   kind,
   scope,
   name: 'R1GradientPenaltyComps',
+  aliases: ['R1GradientPenalty'],
   options: gradientPenaltyOptions.extend({
     interval,
     useApexAmp: switchedOff,
@@ -105,6 +106,7 @@ const pathLength = defineComponent({
   kind,
   scope,
   name: 'GeneratorPathRegularizerComps',
+  aliases: ['GeneratorPathRegularizer'],
   options: z.strictObject({
     lossWeight,
     interval,

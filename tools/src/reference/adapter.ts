@@ -15,6 +15,8 @@ export interface CaseDescription {
   readonly name: string;
   readonly type: string;
   readonly args: Record<string, unknown>;
+  /** The Python that was run, for arguments that only it states. */
+  readonly call?: string | undefined;
 }
 
 interface CaseSelector {

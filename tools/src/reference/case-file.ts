@@ -12,6 +12,7 @@ const manifest = z.object({
   type: z.string(),
   source: z.string(),
   args: z.record(z.string(), z.unknown()).default({}),
+  call: z.string().optional(),
   training: z.boolean().default(false),
   tolerance: z.number(),
   gradientTolerance: z.number().default(0),

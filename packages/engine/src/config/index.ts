@@ -1,5 +1,6 @@
 export { chooseTask } from './choose-task.js';
 export type { Config } from './config-tree.js';
+export { basicSrDiscriminator } from './dialects/basicsr.js';
 export type { Section } from './dialects/section.js';
 export type { TaskDialects } from './dialects/task-dialects.js';
 export {

@@ -12,11 +12,17 @@ export interface Dataset {
   /** The length of each dataset that it runs through in turn, if it joins several. */
   readonly partLengths?: readonly number[];
 
-  /** Must depend on nothing but its arguments and the files, or resuming is not exact. */
-  sample(index: number, random: Random): Promise<DataSample>;
+  /**
+   * Must depend on nothing but its arguments and the files, or resuming is not exact. `ofBatch` gives
+   * the same numbers to every sample of a batch, for what they must agree on, such as a size.
+   */
+  sample(index: number, random: Random, ofBatch?: Random): Promise<DataSample>;
 
   /** Checks that are too slow to repeat in every thread. They run once, before training. */
   verify?(): Promise<void>;
+
+  /** What a model that grows takes instead, while its images have this side. */
+  atScale?(scale: number): { dataset: Dataset; batchSize?: number | undefined };
 }
 
 /** A step of a pipeline. It leaves its argument unchanged, because arrays may come from a cache. */

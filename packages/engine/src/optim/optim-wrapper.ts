@@ -91,7 +91,15 @@ export class OptimWrapper {
     this.plannedIterations = iterations;
   }
 
-  /** Call it before building schedulers. */
+  /** Forgets the optimizer's moments and step counts. Its settings stay as they are. */
+  restart(): void {
+    for (const member of this.members.values()) {
+      member.slots.clear();
+      member.count = 0;
+    }
+  }
+
+  /** Multiplies both the present rates and those that schedulers start from. */
   scaleLearningRate(factor: number): void {
     for (const group of this.groups) {
       group.lr *= factor;

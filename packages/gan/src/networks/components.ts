@@ -1,5 +1,6 @@
 import type { Component } from '@limpid/core/registry';
 
+import { adaComponents } from './ada/components.js';
 import { styleGan2Components } from './stylegan2/components.js';
 import { bigGanDiscriminator } from './biggan/discriminator.js';
 import { bigGanGenerator } from './biggan/generator.js';
@@ -15,6 +16,7 @@ import { wganGpGenerator } from './wgan-gp/generator.js';
 export const components: readonly Component[] = [
   // One a line.
   ...styleGan2Components,
+  ...adaComponents,
   wganGpGenerator,
   wganGpDiscriminator,
   bigGanGenerator,

@@ -1,2 +1,3 @@
+export { dialects } from '../dialects/index.js';
 export { zoo } from '../zoo.js';
 export { components } from './components.js';

@@ -1,5 +1,5 @@
 import { componentConfig } from '@limpid/core/registry';
-import type { Config, Section } from '@limpid/engine/config';
+import { basicSrDiscriminator, type Config, type Section } from '@limpid/engine/config';
 import { z } from 'zod';
 
 const TRAINING_KEYS = ['pixel_opt', 'perceptual_opt', 'ema_decay'];
@@ -83,24 +83,8 @@ function withAdversary(options: Section, model: Config): Config {
   const wrapperOf = (key: string): Config => ({ optimizer: train.get(key, componentConfig) });
   const optimizers = { generator: wrapperOf('optim_g'), discriminator: wrapperOf('optim_d') };
   return {
-    model: { ...model, network_d: discriminatorOf(options), ...pick(train, ADVERSARIAL_KEYS) },
+    model: { ...model, network_d: basicSrDiscriminator(options), ...pick(train, ADVERSARIAL_KEYS) },
     optim_wrapper: optimizers,
-  };
-}
-
-function discriminatorOf(options: Section): Config {
-  const path = options.section('path');
-  const given = options.get('network_d', network);
-  const checkpoint = path.get('pretrain_network_d', z.string().optional());
-  if (checkpoint === undefined) {
-    return given;
-  }
-
-  const prefix = path.get('param_key_d', z.string().optional());
-  const strict = path.get('strict_load_d', z.boolean().default(true));
-  return {
-    ...given,
-    init_cfg: { type: 'Pretrained', checkpoint, strict, ...(prefix && { prefix }) },
   };
 }
 

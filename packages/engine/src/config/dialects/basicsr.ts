@@ -100,6 +100,23 @@ function loadOptionsOf(path: Section, isTraining: boolean): Config | undefined {
   return Object.keys(options).length > 0 ? options : undefined;
 }
 
+/** `network_d`, with the weights that `path` has it start from. */
+export function basicSrDiscriminator(options: Section): Config {
+  const path = options.section('path');
+  const given = options.get('network_d', z.looseObject({}));
+  const checkpoint = path.get('pretrain_network_d', z.string().optional());
+  if (checkpoint === undefined) {
+    return given;
+  }
+
+  const prefix = path.get('param_key_d', z.string().optional());
+  const strict = path.get('strict_load_d', z.boolean().default(true));
+  return {
+    ...given,
+    init_cfg: { type: 'Pretrained', checkpoint, strict, ...(prefix && { prefix }) },
+  };
+}
+
 /** Loading is strict anyway, so only a wish for less that nothing has met is listed as not used. */
 export function readStrictness(path: Section, key: string): void {
   if (path.peek(key) === true) {

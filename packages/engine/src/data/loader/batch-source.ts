@@ -7,6 +7,7 @@ import {
   placeWithin,
   type Registry,
 } from '@limpid/core/registry';
+import { LimpidError } from '@limpid/fileio/base';
 import { Random } from '@limpid/ops/random';
 import { z } from 'zod';
 
@@ -48,6 +49,7 @@ export class BatchSource {
 
   private readonly seed: number;
   private readonly indexAt: (position: number) => number;
+  private readonly scaled = new Map<number, BatchSource>();
 
   static async open(
     { config, seed, where }: LoaderRecipe,
@@ -80,20 +82,40 @@ export class BatchSource {
       epochOrder(dataset.length, sampler.shuffle ? [orderSeed, 'order'] : undefined);
   }
 
+  /** This source, unless its dataset has other samples or another batch size for the scale. */
+  atScale(scale: number | undefined): BatchSource {
+    if (scale === undefined || !this.dataset.atScale) {
+      return this;
+    }
+    if (!this.scaled.has(scale)) {
+      const { dataset, batchSize = this.options.batchSize } = this.dataset.atScale(scale);
+      const options = { ...this.options, batchSize };
+      const source = new BatchSource(dataset, this.sampler, options, this.seed);
+      if (source.length === 0) {
+        throw new LimpidError(
+          `at ${scale} pixels, ${dataset.length} samples make no batch of ${batchSize}. Turn drop_last off.`,
+        );
+      }
+      this.scaled.set(scale, source);
+    }
+    return this.scaled.get(scale)!;
+  }
+
   /** `index` counts batches over the whole run. */
   async load(index: number): Promise<DataSample[]> {
     const [start, end] = this.positionsOf(index);
     const samples: DataSample[] = [];
     for (let position = start; position < end; position++) {
-      samples.push(await this.sampleAt(position));
+      samples.push(await this.sampleAt(position, index));
     }
     return samples;
   }
 
-  async sampleAt(position: number): Promise<DataSample> {
+  async sampleAt(position: number, batch = 0): Promise<DataSample> {
     const index = this.indexAt(position);
     const random = new Random(this.seed, 'sample', position);
-    const { arrays, meta } = await this.dataset.sample(index, random);
+    const ofBatch = new Random(this.seed, 'batch', batch);
+    const { arrays, meta } = await this.dataset.sample(index, random, ofBatch);
     return { arrays, meta: { ...meta, sample_idx: index } };
   }
 

@@ -55,6 +55,7 @@ export class DataLoader {
   private readonly source: BatchSource;
   private readonly setup: WorkerSetup;
   private readonly threads = new Map<number, LoaderThread>();
+  private scale: number | undefined;
 
   constructor(source: BatchSource, setup: WorkerSetup) {
     const { dataset, options } = source;
@@ -77,9 +78,14 @@ export class DataLoader {
     const { numWorkers, prefetchFactor, persistentWorkers } = this.source.options;
     const lookAhead = numWorkers * prefetchFactor;
     const requested: Promise<DataSample[]>[] = [];
+    let requestedScale = this.scale;
 
     try {
       for (let index = from; index < to; index++) {
+        if (requestedScale !== this.scale) {
+          requested.length = 0;
+          requestedScale = this.scale;
+        }
         while (requested.length <= lookAhead && index + requested.length < to) {
           requested.push(this.request(index + requested.length));
         }
@@ -92,6 +98,15 @@ export class DataLoader {
         await this.close();
       }
     }
+  }
+
+  /** From the next batch on, takes what the dataset has for a model that has grown to this side. */
+  setScale(scale: number): void {
+    this.scale = scale;
+  }
+
+  async firstSampleAt(scale: number): Promise<DataSample> {
+    return this.source.atScale(scale).sampleAt(0);
   }
 
   async close(): Promise<void> {
@@ -107,14 +122,14 @@ export class DataLoader {
   private request(index: number): Promise<DataSample[]> {
     const { numWorkers } = this.source.options;
     if (numWorkers === 0) {
-      return this.source.load(index);
+      return this.source.atScale(this.scale).load(index);
     }
 
     const thread = this.threads.get(index % numWorkers) ?? new LoaderThread(this.setup);
     this.threads.set(index % numWorkers, thread);
 
     // A failure surfaces when its batch is due, and not at all if the run ends before that.
-    const batch = thread.load(index);
+    const batch = thread.load({ index, scale: this.scale });
     batch.catch(() => undefined);
     return batch;
   }

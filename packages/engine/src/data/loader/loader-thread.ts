@@ -3,7 +3,7 @@ import { Worker } from 'node:worker_threads';
 import type { DataSample } from '@limpid/core/contracts';
 import { LimpidError } from '@limpid/fileio/base';
 
-import type { Reply, Request, WorkerSetup } from './messages.js';
+import type { BatchRequest, Reply, Request, WorkerSetup } from './messages.js';
 
 const CLOSING_GRACE_MS = 5000;
 
@@ -32,12 +32,12 @@ export class LoaderThread {
     this.worker.unref();
   }
 
-  load(index: number): Promise<DataSample[]> {
+  load(request: BatchRequest): Promise<DataSample[]> {
     if (this.failure) {
       return Promise.reject(this.failure);
     }
     this.worker.ref();
-    this.worker.postMessage(index satisfies Request);
+    this.worker.postMessage(request satisfies Request);
     return new Promise((resolve, reject) => this.waiters.push({ resolve, reject }));
   }
 

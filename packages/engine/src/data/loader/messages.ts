@@ -8,8 +8,13 @@ export interface WorkerSetup extends LoaderRecipe {
   readonly size: number;
 }
 
-/** The index of a batch, or the word to finish. */
-export type Request = number | 'close';
+export interface BatchRequest {
+  readonly index: number;
+  readonly scale: number | undefined;
+}
+
+/** A batch to make, or the word to finish. */
+export type Request = BatchRequest | 'close';
 
 /** Replies come in the order of their requests. Cloning loses an error's class, hence the flag. */
 export type Reply =

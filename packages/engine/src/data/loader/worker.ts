@@ -6,7 +6,7 @@ import { LimpidError } from '@limpid/fileio/base';
 
 import { components } from '../components.js';
 import { BatchSource } from './batch-source.js';
-import type { Reply, Request, WorkerSetup } from './messages.js';
+import type { BatchRequest, Reply, Request, WorkerSetup } from './messages.js';
 
 async function openSource(setup: WorkerSetup): Promise<BatchSource> {
   const registry = new Registry([...components, ...(await loadComponents(setup.modules))]);
@@ -30,10 +30,11 @@ function serve(port: MessagePort, setup: WorkerSetup): void {
   let queue = Promise.resolve();
   let closing = false;
 
-  async function answer(index: number): Promise<void> {
+  async function answer({ index, scale }: BatchRequest): Promise<void> {
     try {
       source ??= openSource(setup);
-      port.postMessage({ samples: await (await source).load(index) } satisfies Reply);
+      const samples = await (await source).atScale(scale).load(index);
+      port.postMessage({ samples } satisfies Reply);
     } catch (error) {
       port.postMessage(describeFailure(error));
     }

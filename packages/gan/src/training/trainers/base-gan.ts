@@ -1,10 +1,4 @@
-import {
-  arrayOf,
-  type DataPreprocessor,
-  type DataSample,
-  nameOf,
-  type PixelArray,
-} from '@limpid/core/contracts';
+import type { DataPreprocessor, DataSample, PixelArray } from '@limpid/core/contracts';
 import { withLayerRandom } from '@limpid/core/nn';
 import {
   type AveragingRule,
@@ -31,6 +25,7 @@ import {
   Random,
   stack,
   type Tensor,
+  type Tensor2D,
   type Tensor4D,
   tidy,
 } from '@limpid/ops';
@@ -47,6 +42,7 @@ import {
 } from '../../networks/generator.js';
 import { fakeSource, type FakeSource, type Labelled } from './fakes.js';
 import { type Objectives, type Terms, withAuxiliary } from './objective.js';
+import { labelOf, realArrayOf } from './real-samples.js';
 
 export interface GanParts {
   readonly generator: NetworkSource<Generator>;
@@ -65,8 +61,6 @@ export interface GanParts {
   /** What losses with an interval are told of the first iteration: 0 unless given. */
   readonly firstIteration?: number;
 }
-
-export type Role = 'generator' | 'discriminator';
 
 /** What the updates of one iteration share. */
 interface Round {
@@ -118,11 +112,11 @@ export class BaseGAN extends Trainer {
     const adversary = this.adversary();
 
     if (run.purpose === 'train' && generator.pretrained) {
-      await run.loadWeights(this.generator, generator.pretrained);
+      await run.loadWeights(this.generator, generator.pretrained, architectures);
       this.restartAverage();
     }
     if (run.purpose === 'train' && discriminator?.pretrained) {
-      await run.loadWeights(adversary, discriminator.pretrained);
+      await run.loadWeights(adversary, discriminator.pretrained, architectures);
     }
     for (const loss of [...this.genAuxiliaryLosses, ...this.discAuxiliaryLosses]) {
       await loss.prepare({ signal: run.signal });
@@ -139,7 +133,7 @@ export class BaseGAN extends Trainer {
         'a GAN needs two optimizers. Write optim_wrapper as { generator: { optimizer }, discriminator: { optimizer } }.',
       );
     }
-    const growth = this.growth();
+    const growth = this.growthInTraining();
     const round: Round = {
       discriminator: this.adversary(),
       real: {
@@ -150,12 +144,12 @@ export class BaseGAN extends Trainer {
       step,
     };
 
-    const wrapper = this.wrapperOf('discriminator', optim);
+    const wrapper = optim.get('discriminator');
     const logged = this.trainDiscriminator(round, wrapper);
 
     const turns = (step.iter + 1) / (this.parts.discriminatorSteps * wrapper.accumulativeCounts);
     if (Number.isInteger(turns)) {
-      Object.assign(logged, this.trainGenerator(round, this.wrapperOf('generator', optim)));
+      Object.assign(logged, this.trainGenerator(round, optim.get('generator'), turns - 1));
       this.average?.update(turns - 1);
     }
     return logged;
@@ -200,13 +194,17 @@ export class BaseGAN extends Trainer {
   }
 
   protected realImages(samples: readonly DataSample[]): Tensor4D {
-    const key = 'img' in samples[0].arrays && !('gt' in samples[0].arrays) ? 'img' : 'gt';
-    const alone = samples.map((each) => ({ ...each, arrays: { [key]: arrayOf(each, key) } }));
-    return this.preprocessor.toBatch(alone).tensors[key] as Tensor4D;
+    const alone = samples.map((each) => ({ ...each, arrays: { gt: realArrayOf(each) } }));
+    return this.preprocessor.toBatch(alone).tensors.gt as Tensor4D;
   }
 
-  protected wrapperOf(role: Role, optim: OptimWrapperDict): OptimWrapper {
-    return optim.get(role);
+  protected growthInTraining(): Growth | undefined {
+    return undefined;
+  }
+
+  /** The images that `sample` and validation show. */
+  protected pictured(generator: Generator, noise: Tensor2D, conditions: Conditions): Tensor4D {
+    return generator.call(noise, conditions);
   }
 
   private trainDiscriminator(round: Round, wrapper: OptimWrapper): Record<string, Tensor | number> {
@@ -228,7 +226,7 @@ export class BaseGAN extends Trainer {
         loss_disc_real: objective.adversarial.call(realScores, true, { isDisc: true }),
       };
       const outputs = {
-        ...this.outputsOf(round, fake, real.conditions),
+        ...this.outputsOf(round, fake, real.conditions, step.iter),
         disc_pred_fake: fakeScores,
         disc_pred_real: realScores,
       };
@@ -244,8 +242,11 @@ export class BaseGAN extends Trainer {
     };
   }
 
-  /** Gives each term's mean over the turn. */
-  private trainGenerator(round: Round, wrapper: OptimWrapper): Terms {
+  /**
+   * Gives each term's mean over the turn. Its losses count their intervals in turns: counted in
+   * iterations, they could all fall between the turns.
+   */
+  private trainGenerator(round: Round, wrapper: OptimWrapper, turn: number): Terms {
     const { discriminator, real, fakes, step } = round;
     const objective = this.parts.objectives.generator;
     // A turn is always whole updates, however many of them the run's length comes to.
@@ -258,7 +259,7 @@ export class BaseGAN extends Trainer {
           const fake = fakes.draw(real.images.shape[0], step.random);
           const scores = discriminator.call(fake.images, fake.conditions);
           return withAuxiliary({ loss_gen: objective.adversarial.call(scores, true) }, objective, {
-            ...this.outputsOf(round, fake, fake.conditions),
+            ...this.outputsOf(round, fake, fake.conditions, turn),
             disc_pred_fake_g: scores,
           });
         }).terms,
@@ -270,7 +271,12 @@ export class BaseGAN extends Trainer {
   }
 
   /** What an auxiliary loss can name in its `data_info`. `disc` judges under `conditions`. */
-  private outputsOf(round: Round, fake: Labelled, conditions: Conditions): StepOutputs {
+  private outputsOf(
+    round: Round,
+    fake: Labelled,
+    conditions: Conditions,
+    count: number,
+  ): StepOutputs {
     const { discriminator, real, fakes, step } = round;
     return {
       gen: fakes,
@@ -280,7 +286,7 @@ export class BaseGAN extends Trainer {
       gt_label: real.conditions.labels,
       fake_label: fake.conditions.labels,
       batch_size: real.images.shape[0],
-      iteration: step.iter + (this.parts.firstIteration ?? 0),
+      iteration: count + (this.parts.firstIteration ?? 0),
       random: step.random,
     };
   }
@@ -299,7 +305,7 @@ export class BaseGAN extends Trainer {
       const drawn = randoms.flatMap((random) => sampleLabels(generator, 1, random) ?? []);
       const labels = givenLabels ?? (drawn.length > 0 ? drawn : undefined);
       return withLayerRandom(new Random('layers', numbers[0]), () =>
-        generator.call(noise, { labels, growth: this.growth() }),
+        this.pictured(generator, noise, { labels, growth: this.growth() }),
       );
     });
 
@@ -326,15 +332,4 @@ export class BaseGAN extends Trainer {
       new WeightAverage(this.generator, this.generatorEma, () => COPY).update();
     }
   }
-}
-
-function labelOf(sample: DataSample, numClasses: number): number {
-  const label = sample.meta.gt_label;
-  if (typeof label !== 'number' || !Number.isInteger(label) || label < 0 || label >= numClasses) {
-    const found = label === undefined ? 'no gt_label' : `the gt_label ${JSON.stringify(label)}`;
-    throw new LimpidError(
-      `the generator has classes 0 to ${numClasses - 1}, but ${nameOf(sample)} has ${found}.`,
-    );
-  }
-  return label;
 }

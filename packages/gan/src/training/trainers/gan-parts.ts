@@ -1,9 +1,12 @@
 /** The options that MMagic's GANs share, and the parts that they build. */
+import type { DataPreprocessor } from '@limpid/core/contracts';
+import type { AnyModule } from '@limpid/core/nn';
 import {
   type BuildContext,
   type ComponentConfig,
   componentConfig,
   ConfigError,
+  parseOptions,
   placeWithin,
   toConfigKey,
 } from '@limpid/core/registry';
@@ -16,6 +19,13 @@ import { averagingRule, emaConfig } from './generator-average.js';
 import { buildObjectives, type LossConfig } from './objective.js';
 
 const count = z.int().positive();
+
+const pretrainedOptions = z.strictObject({
+  ckptPath: z.string(),
+  prefix: z.string().optional(),
+  strict: z.boolean().optional(),
+  mapLocation: z.literal('cpu').optional(),
+});
 
 export const ganOptions = z.strictObject({
   generator: componentConfig,
@@ -43,8 +53,7 @@ export function ganParts(
 
   return {
     generator: generatorSource(generator, 'generator', context),
-    discriminator:
-      discriminator && networkSource<Discriminator>(discriminator, 'discriminator', context),
+    discriminator: discriminator && discriminatorSource(discriminator, 'discriminator', context),
     preprocessorFor: preprocessorBuilder(given.dataPreprocessor, context),
     objectives: buildObjectives(losses, context),
     generatorSteps,
@@ -58,7 +67,7 @@ export function generatorSource(
   key: string,
   context: BuildContext,
 ): NetworkSource<Generator> {
-  const source = networkSource<Generator>(config, key, context);
+  const source = sourceOf<Generator>(config, key, context);
   return {
     ...source,
     build() {
@@ -72,11 +81,44 @@ export function generatorSource(
   };
 }
 
+export function discriminatorSource(
+  config: ComponentConfig,
+  key: string,
+  context: BuildContext,
+): NetworkSource<Discriminator> {
+  return sourceOf(config, key, context);
+}
+
+/** MMagic's StyleGANs name their starting weights in `pretrained`, and not in `init_cfg`. */
+function sourceOf<Network extends AnyModule>(
+  config: ComponentConfig,
+  key: string,
+  context: BuildContext,
+): NetworkSource<Network> {
+  const { pretrained, ...rest } = config;
+  if (pretrained === undefined || pretrained === null) {
+    return networkSource(config, key, context);
+  }
+  const place = placeWithin(context, key, 'pretrained');
+  if (config.init_cfg) {
+    throw new ConfigError(place, 'and init_cfg both name starting weights. Remove one.');
+  }
+  const {
+    ckptPath: checkpoint,
+    prefix,
+    strict,
+  } = parseOptions(pretrainedOptions, pretrained, place);
+  return {
+    ...networkSource<Network>(rest, key, context),
+    pretrained: { checkpoint, prefix, strict },
+  };
+}
+
 /** A saved generator says nothing of its data, so its colours always come in its own order. */
 export function preprocessorBuilder(
   config: Readonly<Record<string, unknown>>,
   context: BuildContext,
-): GanParts['preprocessorFor'] {
+): (generator: Pick<Generator, 'channelOrder'>) => DataPreprocessor {
   return ({ channelOrder }) => {
     if ((config.output_channel_order ?? channelOrder) !== channelOrder) {
       throw new ConfigError(

@@ -1,0 +1,63 @@
+# A small StyleGAN2 with ADA that learns to draw coloured shapes, in about half an hour on one core:
+#   limpid train configs/gan/stylegan2-ada-shapes-32.yaml
+# It needs no download. docs/gan-training.md shows the result, and how to train it on a folder.
+_base_: ../_base_/runtime.yaml
+
+work_dir: work_dirs/stylegan2-ada-shapes-32
+
+model:
+  type: StyleGAN2
+  generator:
+    type: mmagic.StyleGAN2Generator
+    out_size: 32
+    style_channels: 64
+    num_mlps: 2
+    max_channels: 32
+    mix_prob: 0.5
+  discriminator:
+    type: ADAStyleGAN2Discriminator
+    in_size: 32
+    max_channels: 32
+    data_aug:
+      type: ADAAug
+      ada_kimg: 200
+      aug_pipeline:
+        xflip: 1
+        rotate90: 1
+        xint: 1
+        scale: 1
+        rotate: 1
+        aniso: 1
+        xfrac: 1
+        brightness: 1
+        contrast: 1
+        lumaflip: 1
+        hue: 1
+        saturation: 1
+  ema_config: { type: RampUpEMA, ema_kimg: 5, batch_size: 16 }
+  loss_config:
+    r1_loss_weight: 4
+    r1_interval: 16
+    norm_mode: HWC
+    g_reg_weight: 8
+    g_reg_interval: 8
+
+train_dataloader:
+  batch_size: 16
+  sampler: { type: InfiniteSampler }
+  dataset: { type: ShapesDataset, size: 32, length: 2000 }
+
+train_cfg: { type: IterBasedTrainLoop, max_iters: 10000 }
+
+optim_wrapper:
+  generator: &adam
+    optimizer: { type: Adam, lr: 2.5e-3, betas: [0, 0.99] }
+  discriminator: *adam
+
+default_hooks:
+  checkpoint: { interval: 500 }
+
+custom_hooks:
+  - type: VisualizationHook
+    interval: 500
+    vis_kwargs_list: { type: GAN, name: samples, n_samples: 64 }
