@@ -5,7 +5,7 @@ export interface Plane {
   readonly data: Float32Array | Float64Array;
 }
 
-/** A Gaussian of an odd `size`, whose weights add up to 1. */
+/** A Gaussian whose weights add up to 1. */
 export function gaussianWindow(size: number, sigma: number): Float64Array {
   const centre = (size - 1) / 2;
   const bell = Float64Array.from({ length: size }, (_, i) =>

@@ -13,6 +13,7 @@ export { mattingMse, sad } from './matting/differences.js';
 export { gradientError, type GradientErrorOptions } from './matting/gradient-error.js';
 export type { MattingOptions } from './matting/mattes.js';
 export { mae, type MeanErrorOptions, mse } from './mean-errors.js';
+export { msSsim } from './ms-ssim.js';
 export { type NiqeFeatureOptions, niqeFeatures } from './niqe/features.js';
 export { niqe, type NiqeModel, type NiqeOptions } from './niqe/niqe.js';
 export { psnr, snr } from './noise-ratios.js';

@@ -2,11 +2,11 @@ import { gaussianWindow } from './filters.js';
 import type { Picture } from './pictures.js';
 import { PEAK, ScoredPair, type ScoreOptions } from './scored-pair.js';
 
-const WINDOW = 11;
+export const WINDOW = 11;
 const MARGIN = WINDOW - 1;
-const SIGMA = 1.5;
-const C1 = (0.01 * PEAK) ** 2;
-const C2 = (0.03 * PEAK) ** 2;
+export const SIGMA = 1.5;
+export const C1 = (0.01 * PEAK) ** 2;
+export const C2 = (0.03 * PEAK) ** 2;
 const GAUSSIAN = [...gaussianWindow(WINDOW, SIGMA)];
 
 /** The window averages a, b, a² + b² and ab. The formula needs the two variances only as a sum. */

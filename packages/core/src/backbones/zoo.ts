@@ -16,6 +16,17 @@ export const FEATURE_WEIGHTS = {
   vgg16_bn: torchvision('VGG16-BN', 14_723_136, 'vgg16_bn-6c64b313'),
   vgg19_bn: torchvision('VGG19-BN', 20_035_392, 'vgg19_bn-c79401a0'),
   alexnet: torchvision('AlexNet', 2_469_696, 'alexnet-owt-7be5be79'),
+  'inception-v3': torchvision('InceptionV3', 21_785_568, 'inception_v3_google-0cc3c7bd'),
+
+  'fid-inception': {
+    architecture: 'InceptionV3 (FID)',
+    parameters: 21_785_568,
+    licence: 'Apache-2.0',
+    weights: {
+      url: 'https://github.com/mseitzer/pytorch-fid/releases/download/fid_weights/pt_inception-2015-12-05-6726825d.pth',
+      sha256: '6726825d',
+    },
+  },
 
   'light-cnn': {
     architecture: 'LightCNN-9',

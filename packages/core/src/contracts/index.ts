@@ -9,5 +9,6 @@ export {
   type SampleMeta,
   whiteLevel,
 } from './data-sample.js';
+export type { GenerativeScoring, SampleSource, Subject, Tally } from './generative-scoring.js';
 export type { Loss } from './loss.js';
 export type { Metric } from './metric.js';

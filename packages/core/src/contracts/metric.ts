@@ -1,4 +1,5 @@
 import type { DataSample } from './data-sample.js';
+import type { GenerativeScoring } from './generative-scoring.js';
 
 /**
  * Scores a model over a dataset. The evaluator keeps what `process` returns and hands all of it to
@@ -7,6 +8,9 @@ import type { DataSample } from './data-sample.js';
 export interface Metric<Result = unknown> {
   /** Put before each score's name, as in `Set5/PSNR`. */
   readonly prefix?: string | undefined;
+
+  /** Where a metric has this, a run uses it in place of `process` and `compute`. */
+  readonly generative?: GenerativeScoring;
 
   /** Loads a pretrained network, where the metric has one, so that a missing file shows early. */
   prepare?(options?: { signal?: AbortSignal | undefined }): Promise<void>;

@@ -13,7 +13,8 @@ export function localPath({ weights }: ZooEntry, cache = defaultCache()): string
   return resolve(cache, 'models', file);
 }
 
-function defaultCache(): string {
+/** The folder of downloads, and of results that are slow to make again. */
+export function defaultCache(): string {
   const { LIMPID_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
   if (LIMPID_CACHE) {
     return LIMPID_CACHE;

@@ -1,5 +1,7 @@
-import type { DataSample, Metric } from '@limpid/core/contracts';
+import type { DataSample, Metric, Subject } from '@limpid/core/contracts';
 import { LimpidError } from '@limpid/fileio/base';
+
+import { type Drawing, scoreGeneratively } from './generative-round.js';
 
 /** Scores by name, as in `{ 'Set5/PSNR': 31.6 }`. */
 export type Scores = Readonly<Record<string, number>>;
@@ -41,6 +43,38 @@ export class Evaluator {
     );
   }
 
+  /** Scores a model, whose predictions are only made if a metric needs them or there is no metric. */
+  async evaluateModel(drawing: Drawing): Promise<Scores> {
+    const [paired, generative] = this.split();
+    const isPredicting = paired.metrics.length > 0 || generative.length === 0;
+    const pairedScores = isPredicting ? await paired.evaluate(drawing.predictions()) : {};
+
+    const scores = await scoreGeneratively(
+      generative.map((metric) => metric.generative),
+      drawing,
+    );
+    const named = scores.map((each, index) => withPrefix(this.prefixOf(generative[index]), each));
+    return mergeScores([pairedScores, ...named]);
+  }
+
+  /** Throws where a generative metric could not score the subject. */
+  check(subject: Subject): void {
+    this.metrics.forEach((metric) => metric.generative?.plan(subject));
+  }
+
+  /** The names of the scores. Those of paired metrics are found by scoring one batch. */
+  async scoreNames(predictOneBatch: () => AsyncIterable<readonly DataSample[]>): Promise<string[]> {
+    const [paired, generative] = this.split();
+    const found = paired.metrics.length > 0 ? await paired.evaluate(predictOneBatch()) : {};
+    const declared = generative.map((metric) =>
+      withPrefix(
+        this.prefixOf(metric),
+        Object.fromEntries(metric.generative.scoreNames.map((name) => [name, NaN])),
+      ),
+    );
+    return Object.keys(mergeScores([found, ...declared]));
+  }
+
   /** Scores predictions that were made earlier. Each sample holds its own as `pred`. */
   evaluateOffline(
     samples: Iterable<DataSample> | AsyncIterable<DataSample>,
@@ -48,17 +82,30 @@ export class Evaluator {
   ): Promise<Scores> {
     return this.evaluate(chunksOf(samples, chunkSize));
   }
+
+  private split(): [paired: Evaluator, generative: GenerativeMetric[]] {
+    const paired = this.metrics.filter((metric) => !isGenerative(metric));
+    return [new Evaluator(paired, this.prefixOf), this.metrics.filter(isGenerative)];
+  }
+}
+
+type GenerativeMetric = Metric & Required<Pick<Metric, 'generative'>>;
+
+function isGenerative(metric: Metric): metric is GenerativeMetric {
+  return metric.generative !== undefined;
 }
 
 export function mergeScores(groups: readonly Scores[]): Scores {
   const entries = groups.flatMap((scores) => Object.entries(scores));
-  const names = entries.map(([name]) => name);
-  const repeated = names.find((name, index) => names.indexOf(name) < index);
+  checkDistinct(entries.map(([name]) => name));
+  return Object.fromEntries(entries);
+}
 
+export function checkDistinct(names: readonly string[]): void {
+  const repeated = names.find((name, index) => names.indexOf(name) < index);
   if (repeated !== undefined) {
     throw new LimpidError(`two metrics both report "${repeated}". Give each its own prefix.`);
   }
-  return Object.fromEntries(entries);
 }
 
 function withPrefix(prefix: string | undefined, scores: Scores): Scores {

@@ -2,7 +2,7 @@ import { ConfigError, type ConfigPlace } from '@limpid/core/registry';
 import { didYouMean, listSome } from '@limpid/fileio/base';
 import { z } from 'zod';
 
-const GREATER_IS_BETTER = /psnr|ssim|snr|acc|top|auc|precision|map$|dice|iou|^is$/i;
+const GREATER_IS_BETTER = /psnr|ssim|snr|acc|top|auc|precision|recall|^eq[tr]|map$|dice|iou|^is$/i;
 const LESS_IS_BETTER = /loss|error|mae|mse|sad|epe|fid|kid|ppl|swd|niqe|lpips|dists|^fl$/i;
 
 export const rule = z.enum(['greater', 'less']);

@@ -5,6 +5,7 @@ import { type BuildOptions, ConfigError } from '@limpid/core/registry';
 import { createDataLoader, type DataLoader } from '../data/index.js';
 import { buildMetrics, evaluatorsFor } from '../evaluation/build-evaluators.js';
 import type { Evaluator } from '../evaluation/evaluator.js';
+import { subjectOf } from '../evaluation/generative-round.js';
 import type { HookSet } from '../hooks/hook-set.js';
 import type { Outcome } from '../visualization/vis-backend.js';
 import type { Visualizer } from '../visualization/visualizer.js';
@@ -142,7 +143,7 @@ export class Assembly {
     const { hooks, visualizer, signal } = this;
     const { workDir, notify, settings } = this.config;
     const hub = new MessageHub(settings.logProcessor.windowSize);
-    const datasets = await this.datasets(plan, seed);
+    const datasets = await this.datasets(trainer, plan, seed);
     for (const metric of plan.metrics) {
       this.releases.push(() => metric.dispose?.());
       await metric.prepare?.({ signal });
@@ -160,7 +161,11 @@ export class Assembly {
     };
   }
 
-  private async datasets(plan: EvaluationPlan, seed: number): Promise<EvaluationDataset[]> {
+  private async datasets(
+    trainer: Trainer,
+    plan: EvaluationPlan,
+    seed: number,
+  ): Promise<EvaluationDataset[]> {
     const loaders: DataLoader[] = [];
     for (const { section, place } of plan.loaders) {
       const loader = await this.loader(section, place, seed);
@@ -176,10 +181,11 @@ export class Assembly {
     const names = given.map((name, index) => (isDistinct(name) ? name : `dataset${index}`));
     const evaluators = plan.evaluatorsFor(names);
 
-    return loaders.map((loader, index) => ({
-      name: loaders.length > 1 ? names[index] : undefined,
-      loader,
-      evaluator: evaluators[index],
-    }));
+    return loaders.map((loader, index) => {
+      const subject = subjectOf(trainer, loader, this.config.notify, this.signal);
+      evaluators[index].check(subject);
+      const name = loaders.length > 1 ? names[index] : undefined;
+      return { name, loader, evaluator: evaluators[index], subject };
+    });
   }
 }

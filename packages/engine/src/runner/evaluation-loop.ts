@@ -1,14 +1,20 @@
 import { setImmediate } from 'node:timers/promises';
 
-import type { DataSample } from '@limpid/core/contracts';
+import type { DataSample, Subject } from '@limpid/core/contracts';
 import { defineComponent, unused } from '@limpid/core/registry';
 import { z } from 'zod';
 
 import type { DataLoader } from '../data/index.js';
-import { type Evaluator, mergeScores, type Scores } from '../evaluation/evaluator.js';
+import {
+  checkDistinct,
+  type Evaluator,
+  mergeScores,
+  type Scores,
+} from '../evaluation/evaluator.js';
 import type { EvaluationIteration } from '../hooks/hook.js';
 import type { Runner } from './runner.js';
 import type { TrainLoop } from './train-loop.js';
+import type { SampleRequest } from './trainer.js';
 
 declare module '@limpid/core/registry' {
   interface ComponentKinds {
@@ -21,6 +27,8 @@ export interface EvaluationDataset {
   readonly name: string | undefined;
   readonly loader: DataLoader;
   readonly evaluator: Evaluator;
+  /** The model and the dataset, as generative metrics see them. It lasts for the whole run. */
+  readonly subject: Subject;
 }
 
 /** Calls the hooks of validation, or of testing, around each batch. */
@@ -34,24 +42,34 @@ export class EvaluationLoop {
   async run(runner: Runner, stages: BatchStages): Promise<Scores> {
     const scores: Scores[] = [];
     for (const dataset of runner.datasets) {
-      scores.push(await dataset.evaluator.evaluate(this.predictions(runner, dataset, stages)));
+      const drawing = {
+        subject: dataset.subject,
+        predictions: () => this.predictions(runner, dataset, stages),
+        sample: (request: SampleRequest) => runner.sample(request),
+      };
+      scores.push(await dataset.evaluator.evaluateModel(drawing));
     }
     return mergeScores(scores);
   }
 
-  /** The names of the scores that `run` will give, found by scoring one batch of each dataset. */
+  /** The names of the scores that `run` will give. */
   async scoreNames(runner: Runner): Promise<string[]> {
-    const scores: Scores[] = [];
+    const names: string[] = [];
     for (const { loader, evaluator } of runner.datasets) {
-      for await (const samples of loader.batches(0, 1)) {
-        scores.push(await evaluator.evaluateOffline(await this.runIter(runner, samples)));
-      }
+      names.push(...(await evaluator.scoreNames(() => this.firstPredictions(runner, loader))));
     }
-    return Object.keys(mergeScores(scores));
+    checkDistinct(names);
+    return names;
   }
 
   protected runIter(runner: Runner, samples: readonly DataSample[]): Promise<DataSample[]> {
     return runner.predict(samples);
+  }
+
+  private async *firstPredictions(runner: Runner, loader: DataLoader): AsyncIterable<DataSample[]> {
+    for await (const samples of loader.batches(0, 1)) {
+      yield await this.runIter(runner, samples);
+    }
   }
 
   private async *predictions(

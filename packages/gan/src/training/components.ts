@@ -3,7 +3,7 @@ import { components as losses } from '@limpid/losses';
 import { components as metrics } from '@limpid/metrics';
 
 import { components as networks } from '../networks/components.js';
-import { generativeMetrics } from './metrics/index.js';
+import { generativeMetrics } from './metrics/components.js';
 import { imageFolderDatasets } from './datasets/image-folders.js';
 import { shapesDataset } from './datasets/shapes-dataset.js';
 import { fetchDataHook } from './progressive/fetch-data-hook.js';

@@ -1,13 +1,17 @@
 import type { Benchmark } from '../benchmark.js';
 import { checkpoint } from './checkpoint.js';
 import { esrganStep } from './esrgan-step.js';
+import { fid } from './fid.js';
 import { pwcnet, raft } from './flow.js';
 import { compact, edsr, rcan, rrdbnet, swinir } from './forward.js';
 import { lmdb } from './lmdb.js';
 import { memory } from './memory.js';
 import { metrics } from './metrics.js';
 import { startup } from './startup.js';
+import { narrowStyleGan2Step, styleGan2, styleGan2Step } from './stylegan2.js';
 import { trainStep } from './train-step.js';
+import { videoMemory } from './video-memory.js';
+import { basicVsr, basicVsrPlusPlus, edvr } from './video-networks.js';
 
 export const benchmarks: readonly Benchmark[] = [
   // One a line.
@@ -18,11 +22,19 @@ export const benchmarks: readonly Benchmark[] = [
   swinir,
   raft,
   pwcnet,
+  basicVsr,
+  basicVsrPlusPlus,
+  edvr,
   trainStep,
   esrganStep,
+  styleGan2,
+  styleGan2Step,
+  narrowStyleGan2Step,
   startup,
   memory,
+  videoMemory,
   checkpoint,
   lmdb,
   metrics,
+  fid,
 ];
