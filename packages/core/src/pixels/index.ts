@@ -3,3 +3,4 @@ export { luma, toBytes, toFloat, toGrey, toLuma, toPixelArray, toRgb } from './c
 export { framesOf, isClip, mapFrames, splitPrediction, stackFrames } from './frames.js';
 export { crop, cropToMultiple, orient, type Orientation, type Region } from './geometry.js';
 export { imresize, type ImresizeOptions, imresizeTaps, resizedLength } from './imresize.js';
+export { resize, RESIZE_FILTERS, type ResizeFilter, type ResizeOptions } from './resize.js';

@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 
@@ -6,6 +8,7 @@ import {
   cropToMultiple,
   imresize,
   orient,
+  resize,
   toBytes,
   toFloat,
   toGrey,
@@ -113,5 +116,18 @@ describe('colour', () => {
   test('rounds and clamps to bytes', () => {
     const floats = { shape: [1, 4, 1], data: Float32Array.of(-1, 0.1 / 255, 0.9 / 255, 2) };
     expect([...toBytes(floats).data]).toEqual([0, 0, 1, 255]);
+  });
+});
+
+describe('resize', () => {
+  const recorded = JSON.parse(
+    readFileSync(new URL('../fixtures/resize.json', import.meta.url), 'utf8'),
+  );
+
+  test.each(recorded.cases)('$filter to $width×$height agrees with $like', (wanted) => {
+    const pixels = { shape: recorded.shape, data: Float32Array.from(recorded.values) };
+    expect([...resize(pixels, wanted, wanted).data]).toEqual(
+      wanted.values.map((value) => expect.closeTo(value, 4)),
+    );
   });
 });

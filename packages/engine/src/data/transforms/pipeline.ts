@@ -13,10 +13,9 @@ export const keyList = z.union([z.string().transform((key) => [key]), z.array(z.
 export function buildPipeline(
   configs: readonly ComponentConfig[],
   context: BuildContext,
+  key = 'pipeline',
 ): Transform {
-  const steps = configs.map((config, index) =>
-    context.build('transform', config, 'pipeline', index),
-  );
+  const steps = configs.map((config, index) => context.build('transform', config, key, index));
 
   return async (first, random) => {
     let sample = first;
