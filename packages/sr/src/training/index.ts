@@ -4,6 +4,7 @@ export { zoo } from '../zoo.js';
 export { components } from './components.js';
 export { addNoise, compress, drawQuality, jpegOptions, noiseOptions } from './degradations.js';
 export { cropOptions, cropPair, drawOrientation } from './paired-crop.js';
+export { chances, drawWeighted } from './random-options.js';
 export { blurKernel, type BlurKernelOptions, sincKernel } from './real-esrgan/blur-kernels.js';
 export { diffJpeg } from './real-esrgan/diff-jpeg.js';
 export { filter2d, unsharpMask, type UnsharpMaskOptions } from './real-esrgan/filters.js';

@@ -8,6 +8,8 @@ import { movingLayerClips } from './datasets/moving-layer-clips.js';
 import { temporalTransforms } from './datasets/temporal-transforms.js';
 import { testClips } from './datasets/test-clips.js';
 import { trainingClips } from './datasets/training-clips.js';
+import { realBasicVsrModel } from './real-basic-vsr/model.js';
+import { degradationTransforms } from './real-basic-vsr/transforms.js';
 import { basicsrModels } from './trainers/basicsr-models.js';
 import { mmagicModels } from './trainers/mmagic-models.js';
 import { adobe240Dataset } from './videoinr/adobe240-dataset.js';
@@ -20,6 +22,8 @@ export const components: readonly Component[] = [
   ...imageTraining.filter(({ kind }) => kind !== 'model'),
   ...basicsrModels,
   ...mmagicModels,
+  realBasicVsrModel,
+  ...degradationTransforms,
   ...trainingClips,
   ...testClips,
   basicFramesDataset,

@@ -6,7 +6,7 @@ import { z } from 'zod';
 import { keyList } from './pipeline.js';
 
 /** The arrays that `PackInputs` keeps without being asked. */
-const USUAL_ARRAYS = ['img', 'gt', 'mask', 'ref'];
+const USUAL_ARRAYS = ['img', 'gt', 'mask', 'ref', 'gt_unsharp'];
 
 export const setValues = defineComponent({
   kind: 'transform',

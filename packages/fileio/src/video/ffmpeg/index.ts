@@ -1,2 +1,3 @@
 export { openFileSink } from './file-sink.js';
 export { openVideoFile } from './file-source.js';
+export { roundTrip } from './round-trip.js';

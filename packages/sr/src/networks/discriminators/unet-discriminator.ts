@@ -86,3 +86,23 @@ export const unetDiscriminatorSN = defineComponent({
   options,
   create: (given) => new UNetDiscriminatorSN(given),
 });
+
+/** The same network, with MMagic's keys. */
+class MMagicUNetDiscriminator extends UNetDiscriminatorSN {
+  protected override fields(): [string, unknown][] {
+    return [...super.fields()].map(([key, value]) => [key.replace(/^conv/, 'conv_'), value]);
+  }
+}
+
+export const mmagicUnetDiscriminator = defineComponent({
+  kind: 'network',
+  scope: 'mmagic',
+  name: 'UNetDiscriminatorWithSpectralNorm',
+  options: z.strictObject({
+    inChannels: z.int().positive().default(3),
+    midChannels: z.int().positive().default(64),
+    skipConnection: z.boolean().default(true),
+  }),
+  create: ({ inChannels, midChannels, skipConnection }) =>
+    new MMagicUNetDiscriminator({ numInCh: inChannels, numFeat: midChannels, skipConnection }),
+});

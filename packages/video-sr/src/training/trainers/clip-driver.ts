@@ -15,7 +15,7 @@ import { isFlowParameter } from './frozen-parts.js';
 export class ClipDriver implements NetworkDriver {
   readonly architectures = architectures;
   private readonly options: PredictionOptions;
-  private readonly place: ConfigPlace;
+  protected readonly place: ConfigPlace;
 
   /** `place` is that of the network in the config. */
   constructor(place: ConfigPlace, options: PredictionOptions = {}) {
