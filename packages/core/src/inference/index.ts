@@ -9,6 +9,7 @@ export {
 } from './batch-plan.js';
 export { printBatchReport } from './batch-report.js';
 export { type BatchReport, runBatch } from './batch-run.js';
+export { planImages, processImages } from './image-batch.js';
 export { ImageModel, type Progress, type RunOptions } from './image-model.js';
 export { explainOtherTask } from './other-task.js';
 export { planPasses, scaledSize } from './passes.js';

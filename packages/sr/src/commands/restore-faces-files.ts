@@ -1,12 +1,11 @@
 import { interruptSignal, loadWithProgress } from '@limpid/core/command-kit';
-import type { Job } from '@limpid/core/inference';
+import { type Job, planImages, processImages, scaledSize } from '@limpid/core/inference';
 import type { Image } from '@limpid/fileio/image';
 
 import type { Landmarks } from '../faces/alignment.js';
 import { FaceDetector, requireFaces } from '../faces/detector.js';
 import { createFaceRestorer } from '../faces/index.js';
 import { givenFaces } from '../faces/landmarks.js';
-import { planImages, processImages } from './image-batch.js';
 import { pairLandmarks } from './landmark-pairing.js';
 import type { RestoreFacesFlags } from './restore-faces.js';
 
@@ -30,7 +29,7 @@ export async function restoreFacesInFiles(
 
   await processImages(plan, flags, {
     title: 'Restoring',
-    scale,
+    sizeOf: (input) => scaledSize(input, scale),
     signal,
     async run(photo, onProgress, job) {
       const landmarks = await facesIn(photo, job);

@@ -1,6 +1,10 @@
-import { Command, type CommandFactory, positiveNumber } from '@limpid/core/command-kit';
-
-import { type ImageTaskFlags, withImageTaskFlags } from './output-flags.js';
+import {
+  Command,
+  type CommandFactory,
+  type ImageTaskFlags,
+  positiveNumber,
+  withImageTaskFlags,
+} from '@limpid/core/command-kit';
 
 export interface RestoreFacesFlags extends ImageTaskFlags {
   readonly landmarks?: string;

@@ -1,8 +1,7 @@
 import { interruptSignal, loadWithProgress, type TaskPackage } from '@limpid/core/command-kit';
-import { explainOtherTask } from '@limpid/core/inference';
+import { explainOtherTask, planImages, processImages, scaledSize } from '@limpid/core/inference';
 
 import { createUpscaler } from '../upscaler.js';
-import { planImages, processImages } from './image-batch.js';
 import type { UpscaleFlags } from './upscale.js';
 
 export async function upscaleFiles(
@@ -21,7 +20,7 @@ export async function upscaleFiles(
     const options = { scale, tile, wrap, selfEnsemble, signal };
     await processImages(await planImages(inputs, flags, `-x${scale}`), flags, {
       title: 'Upscaling',
-      scale,
+      sizeOf: (input) => scaledSize(input, scale),
       signal,
       run: async (input, onProgress) => ({
         image: await upscaler.run(input, { ...options, onProgress }),

@@ -1,11 +1,11 @@
 import {
   Command,
   type CommandFactory,
+  type ImageTaskFlags,
   positiveNumber,
   wholeNumber,
+  withImageTaskFlags,
 } from '@limpid/core/command-kit';
-
-import { type ImageTaskFlags, withImageTaskFlags } from './output-flags.js';
 
 export interface UpscaleFlags extends ImageTaskFlags {
   readonly scale?: number;

@@ -2,34 +2,30 @@
 
 import { basename } from 'node:path';
 
-import { printResult, ProgressBar } from '@limpid/core/command-kit';
-import {
-  type BatchPlan,
-  type Job,
-  planBatch,
-  printBatchReport,
-  type Progress,
-  runBatch,
-  scaledSize,
-} from '@limpid/core/inference';
 import { LimpidError } from '@limpid/fileio/base';
 import {
   checkEncodable,
   type Image,
   parseImageFormat,
   readImage,
+  type Size,
   takesQuality,
 } from '@limpid/fileio/image';
 
-import type { ImageTaskFlags } from './output-flags.js';
+import { type ImageTaskFlags, printResult, ProgressBar } from '../command-kit/index.js';
+import { type BatchPlan, type Job, planBatch } from './batch-plan.js';
+import { printBatchReport } from './batch-report.js';
+import { runBatch } from './batch-run.js';
+import type { Progress } from './tiled-restoration.js';
 
 type OnProgress = (progress: Progress) => void;
 
 export interface ImageWork {
   /** The label of the progress bar. */
   readonly title: string;
-  readonly scale: number;
   readonly signal: AbortSignal;
+  /** The size that an input's result will have. */
+  sizeOf(input: Image): Size;
   run(input: Image, onProgress: OnProgress, job: Job): Promise<Outcome>;
 }
 
@@ -67,7 +63,7 @@ export async function processImages(
 
   const processImage = async (job: Job, index: number, count: number): Promise<object> => {
     const input = await readImage(job.input);
-    const size = scaledSize(input, work.scale);
+    const size = work.sizeOf(input);
     checkEncodable(job.format, size);
 
     const onProgress: OnProgress = ({ done, total }) =>
