@@ -1,7 +1,7 @@
 import './kinds.js';
 
 export type { LatentGenerator } from './auxiliary-components.js';
-export type { AuxiliaryLoss, StepOutputs } from './auxiliary-loss.js';
+export { AuxiliaryLoss, type StepOutputs } from './auxiliary-loss.js';
 export { CLIPLoss, type CLIPLossOptions } from './clip-loss.js';
 export { components } from './components.js';
 export { type Composite, CompositionLoss } from './composition-loss.js';

@@ -2,6 +2,7 @@ import type { AnyModule, Module } from '@limpid/core/nn';
 import {
   type BuildContext,
   type ComponentConfig,
+  isRecord,
   parseOptions,
   placeWithin,
 } from '@limpid/core/registry';
@@ -29,11 +30,17 @@ export interface NetworkSource<Network extends AnyModule = Module> {
 
 /** `key` is the option of the model that holds the network's config. */
 export function networkSource<Network extends AnyModule = Module>(
-  { init_cfg: init, ...given }: ComponentConfig,
+  config: ComponentConfig,
   key: string,
   context: BuildContext,
 ): NetworkSource<Network> {
-  const { component } = context.registry.resolve('network', given, placeWithin(context, key));
+  const { init_cfg: named, ...rest } = config;
+  const { component } = context.registry.resolve('network', rest, placeWithin(context, key));
+  // Some networks take their scheme of initialisation under the same key.
+  const takesScheme =
+    component.options instanceof z.ZodObject && 'initCfg' in component.options.shape;
+  const isScheme = takesScheme && !(isRecord(named) && named.type === 'Pretrained');
+  const [given, init] = isScheme ? [config, undefined] : [rest, named];
   return {
     build: () => context.build('network', given, key) as Network,
     config: { ...given, type: `${component.scope}.${component.name}` },

@@ -163,7 +163,9 @@ async function setUp(
 ): Promise<void> {
   const { loadFrom, loadOptions } = config.settings;
   if (stored) {
-    loadState(runner.trainer, trainerWeights(stored), { source: stored.uri });
+    const saved = trainerWeights(stored);
+    runner.trainer.makeRoom?.((key) => saved.get(key)?.shape);
+    loadState(runner.trainer, saved, { source: stored.uri });
     if (stored.config) {
       runner.trainer.inherit?.(stored.config, stored.uri);
     }

@@ -2,7 +2,7 @@ import type { DataSample, PixelArray } from '@limpid/core/contracts';
 import { type AnyModule, Module } from '@limpid/core/nn';
 import type { ComponentConfig } from '@limpid/core/registry';
 import type { Architecture } from '@limpid/core/weights';
-import type { Random, Tensor } from '@limpid/ops';
+import type { Random, Shape, Tensor } from '@limpid/ops';
 
 import type { OptimWrapper, OptimWrapperDict } from '../optim/index.js';
 
@@ -91,6 +91,12 @@ export abstract class Trainer extends Module<never, unknown> {
 
   /** Set-up that must wait, such as reading a pretrained file. It runs before any checkpoint loads. */
   prepare?(run: Preparation): Promise<void>;
+
+  /**
+   * Runs before a checkpoint is loaded, for state whose shapes the config does not give. `shapeOf` tells
+   * the saved shape under a key of the state dict.
+   */
+  makeRoom?(shapeOf: (key: string) => Shape | undefined): void;
 
   /** Hears the config of the file that the product was loaded or resumed from, if it has one. */
   inherit?(config: ComponentConfig, source: string): void;

@@ -24,7 +24,7 @@ export const bigGanArchitecture: Architecture<BigGANGenerator> = {
     'noise2feat.bias',
     'conv_blocks.0.bn1.bn.running_mean',
     'output_layer.bn.running_mean',
-    'output_layer.conv.conv.bias',
+    'output_layer.conv.bias',
   ],
 
   measure(shapes, stated) {
@@ -36,8 +36,8 @@ export const bigGanArchitecture: Architecture<BigGANGenerator> = {
     const blocks = measureBlocks(shapes, weight);
     const [features, pieceSize] = shapes.of(`noise2feat.${weight}`, 2);
     const inputScale = Math.round(Math.sqrt(features / blocks[0].inputs));
-    const [colours] = shapes.of(`output_layer.conv.conv.${weight}`, 4);
-    shapes.expect(`output_layer.conv.conv.${weight}`, [colours, blocks.at(-1)!.outputs, 3, 3]);
+    const [colours] = shapes.of(`output_layer.conv.${weight}`, 4);
+    shapes.expect(`output_layer.conv.${weight}`, [colours, blocks.at(-1)!.outputs, 3, 3]);
     const guidance = measureGuidance(shapes, weight, pieceSize);
     const pieces = guidance.split_noise ? blocks.length + 1 : 1;
 
