@@ -1,3 +1,5 @@
 import type { ZooEntry } from '@limpid/core/zoo';
 
-export const zoo: readonly ZooEntry[] = [];
+import { familyZoo } from './family-zoo.js';
+
+export const zoo: readonly ZooEntry[] = [...familyZoo];

@@ -1,8 +1,9 @@
 import type { CommandFactory, TaskPackage } from '@limpid/core/command-kit';
 
 import { zoo } from '../zoo.js';
+import { translateCommand } from './translate.js';
 
-export const commands: readonly CommandFactory[] = [];
+export const commands: readonly CommandFactory[] = [translateCommand];
 
 export const task: TaskPackage = {
   name: 'gan',
