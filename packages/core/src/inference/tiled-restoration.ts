@@ -25,7 +25,13 @@ export interface Restoration {
   /** Whether the network draws whatever size it is asked for, rather than its one scale. */
   readonly drawsAnySize?: boolean;
   /** Runs the network on one tile of every input, and gives a patch of `size` for each subject. */
-  infer(patches: readonly Patch[], size: Size): AsyncIterable<Patch>;
+  readonly infer: (patches: readonly Patch[], size: Size, place: Place) => AsyncIterable<Patch>;
+}
+
+/** Where the network's result for a tile lies in what it would draw for the whole, in its pixels. */
+export interface Place {
+  readonly origin: readonly [top: number, left: number];
+  readonly size: readonly [height: number, width: number];
 }
 
 export interface TileOptions {
@@ -38,8 +44,8 @@ export interface TileOptions {
 }
 
 interface FilteredSpan extends Span {
-  /** The length of the network's result. */
-  readonly drawn: number;
+  /** The network's result, in its own pixels, and the length of its result for the whole axis. */
+  readonly drawn: { readonly start: number; readonly length: number; readonly whole: number };
   readonly filter: Filter;
 }
 
@@ -124,11 +130,14 @@ function planAxis(axis: Axis, tile: number, job: Restoration): FilteredSpan[] {
   // whole image is drawn at its final size.
   if (job.drawsAnySize && spans.length === 1 && spans[0].sources.length === length) {
     const filter = planFilter({ ...axis, length: outputLength }, spans[0], 1);
-    return [{ ...spans[0], drawn: outputLength, filter }];
+    return [
+      { ...spans[0], drawn: { start: 0, length: outputLength, whole: outputLength }, filter },
+    ];
   }
+  const whole = Math.ceil(length / sizeMultiple) * sizeMultiple * scale;
   return spans.map((span) => ({
     ...span,
-    drawn: span.sources.length * scale,
+    drawn: { start: span.origin * scale, length: span.sources.length * scale, whole },
     filter: planFilter(axis, span, scale),
   }));
 }
@@ -147,7 +156,9 @@ async function* restoreLayer(
   tile: FilteredTile,
   { first, count, isAlpha }: Layer,
 ): AsyncGenerator<Patch, void, void> {
-  const size = { width: tile.columns.drawn, height: tile.rows.drawn };
+  const [down, across] = [tile.rows.drawn, tile.columns.drawn];
+  const size = { width: across.length, height: down.length };
+  const place: Place = { origin: [down.start, across.start], size: [down.whole, across.whole] };
   const read = (picks: readonly number[]): Patch[] =>
     job.inputs.map((image) => readPatch(image, tile, picks));
 
@@ -162,7 +173,7 @@ async function* restoreLayer(
 
   const picks = count === 3 ? [0, 1, 2] : Array<number>(job.descriptor.inputChannels).fill(first);
   let index = 0;
-  for await (const result of job.infer(read(picks), size)) {
+  for await (const result of job.infer(read(picks), size, place)) {
     clampPatch(result);
     const patch = result.channels === count ? result : toGreyPatch(result);
     const subject = job.subjects[index++];

@@ -1,8 +1,10 @@
 import type { CommandFactory, TaskPackage } from '@limpid/core/command-kit';
 
 import { zoo } from '../zoo.js';
+import { slowmoCommand } from './slowmo.js';
+import { upscaleVideoCommand } from './upscale-video.js';
 
-export const commands: readonly CommandFactory[] = [];
+export const commands: readonly CommandFactory[] = [upscaleVideoCommand, slowmoCommand];
 
 export const task: TaskPackage = {
   name: 'video-sr',

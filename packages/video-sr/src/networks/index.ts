@@ -1,4 +1,5 @@
 export { architectures } from './architectures/index.js';
+export { CompactVSR, type CompactVSROptions } from './compact-vsr/compact-vsr.js';
 export { components } from './components.js';
 export { fromMMagicBasicVsr } from './architectures/basic-vsr.js';
 export { BasicVSR, type BasicVSROptions } from './basic-vsr/basic-vsr.js';
