@@ -108,9 +108,11 @@ LIMPID_INLINE Vec Sin(Vec x) {
   return Abs(x) <= kLargestReducedAngle ? reduced : exact;
 }
 
+// Near zero it has a series of its own, so that a rotation by nothing changes nothing.
 LIMPID_INLINE Vec Cos(Vec x) {
   const Vec turns = Round(x * kOneOverPi + 0.5f);
-  const Vec reduced = ReducedSine(x, turns - 0.5f, turns);
+  const Vec series = Polynomial(x * x, 1, -1.f / 2, 1.f / 24, -1.f / 720, 1.f / 40320);
+  const Vec reduced = Abs(x) < 0.5f ? series : ReducedSine(x, turns - 0.5f, turns);
   if (AreReducible(x)) return reduced;
   const Vec exact = EachLane([x](int lane) { return __builtin_cosf(x[lane]); });
   return Abs(x) <= kLargestReducedAngle ? reduced : exact;
