@@ -40,6 +40,8 @@ export abstract class WindowNetwork extends Module<
   readonly kind = 'window';
   /** What stands in for the frames past the ends of a clip, as the network's authors test it. */
   readonly padding: Padding = 'reflection_circle';
+  /** The sides of a frame must be multiples of this. */
+  readonly sizeMultiple: number = 1;
 
   abstract readonly frames: number;
   /** The place in the window of the frame that is restored. */

@@ -16,7 +16,7 @@ export const repeatDataset = defineComponent({
       length: dataset.length * options.times,
       name: dataset.name,
       notes: dataset.notes ?? [],
-      sample: (index, random) => dataset.sample(index % dataset.length, random),
+      sample: (index, ...randoms) => dataset.sample(index % dataset.length, ...randoms),
       verify: async () => dataset.verify?.(),
     };
   },
@@ -47,9 +47,9 @@ export function concatenate(parts: readonly Dataset[]): Dataset {
     notes: parts.flatMap((part) => part.notes ?? []),
     partLengths: parts.map((part) => part.length),
 
-    sample(index, random) {
+    sample(index, ...randoms) {
       const found = firstAbove(ends, index);
-      return parts[found].sample(index - (ends[found] - parts[found].length), random);
+      return parts[found].sample(index - (ends[found] - parts[found].length), ...randoms);
     },
 
     async verify() {

@@ -24,6 +24,7 @@ export class EDVR extends WindowNetwork {
   readonly frames: number;
   readonly centre: number;
   override readonly padding: Padding;
+  override readonly sizeMultiple: number;
   readonly withTsa: boolean;
 
   /** The layers from a frame to its first features, by key. */
@@ -34,7 +35,6 @@ export class EDVR extends WindowNetwork {
   private readonly fusion: AttentionFusion | Conv2d;
   private readonly reconstruction: Sequential;
   private readonly head: UpsamplingHead;
-  private readonly sizeMultiple: number;
 
   constructor(given: EDVROptions = {}) {
     super();
