@@ -120,3 +120,40 @@ test("list prints the keys of Python's databases", () => {
   const { stdout } = runLimpid(['dataset', 'list', testData('lmdb', 'python-edvr.lmdb')]);
   expect(stdout).toBe('000_00000000\n000_00000001\n007_00000000\n');
 });
+
+test('the images of .tfrecords files are numbered through, and never replace other pictures', async () => {
+  const { dataset, cwd, read } = await workspace({ 'taken/00000000.png': ramp(5, 4) });
+  const records = readFileSync(testData('serialization', 'two-images.tfrecords'));
+  writeFileSync(join(cwd, 'a.tfrecords'), records);
+
+  expect(dataset('extract-tfrecords a.tfrecords a.tfrecords -o out').stdout).toContain('4 images');
+  expect(pixelAt(await read('out/00000003.png'), 2, 1)).toEqual([13, 113, 213]);
+  expect(dataset('extract-tfrecords a.tfrecords -o taken').stderr).toContain('is another picture');
+  expect(dataset('extract-tfrecords a.tfrecords -o set.lmdb').status).toBe(0);
+  expect(readFileSync(join(cwd, 'set.lmdb', 'meta_info.txt'), 'utf8')).toMatch(
+    /^00000000.png \(4,5,3\) \d\n00000001.png /,
+  );
+});
+
+test('regroup numbers validation clips after the training clips, and replaces nothing unasked', async () => {
+  const { cwd, dataset, read } = await workspace({
+    'REDS/train_blur/X4/000/0.png': ramp(2, 2),
+    'REDS/train_blur/X4/008/0.png': ramp(3, 3),
+    'REDS/val_blur/X4/000/0.png': ramp(4, 4),
+    'REDS/val_blur/X4/001/0.png': ramp(5, 5),
+  });
+  const clips = () => readdirSync(join(cwd, 'REDS/train_blur/X4'));
+
+  expect(dataset('regroup REDS/val_blur -o REDS/train_blur --offset 7').stderr).toMatch(
+    /other frames are in \S*008 already/,
+  );
+  expect(clips()).toEqual(['000', '008']);
+
+  await new Image(ramp(4, 4)).save(join(cwd, 'REDS/train_blur/X4/240/0.png'));
+  expect(JSON.parse(dataset('regroup REDS --json').stdout)).toMatchObject({
+    written: 1,
+    skipped: 1,
+  });
+  expect(clips()).toEqual(['000', '008', '240', '241']);
+  expect((await read('REDS/train_blur/X4/241/0.png')).width).toBe(5);
+});

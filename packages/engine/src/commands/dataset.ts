@@ -14,6 +14,7 @@ import type { CreateLmdbFlags } from './dataset/create-lmdb.js';
 import type { DownscaleFlags } from './dataset/downscale.js';
 import type { ExtractFramesFlags } from './dataset/extract-frames.js';
 import type { SubimageFlags } from './dataset/extract-subimages.js';
+import type { TfRecordFlags } from './dataset/extract-tfrecords.js';
 import type { MetaInfoFlags } from './dataset/meta-info.js';
 import type { RegroupFlags } from './dataset/regroup.js';
 
@@ -28,6 +29,7 @@ export const datasetCommand: CommandFactory = (context) =>
     .addCommand(extractFramesCommand())
     .addCommand(regroupCommand())
     .addCommand(createLmdbCommand())
+    .addCommand(extractTfRecordsCommand())
     .addCommand(metaInfoCommand())
     .addCommand(listCommand())
     .addCommand(checkCommand(context))
@@ -104,6 +106,19 @@ function createLmdbCommand(): Command {
     .action(async (images: string, flags: CreateLmdbFlags) => {
       const { packLmdb } = await import('./dataset/create-lmdb.js');
       await packLmdb(images, flags);
+    });
+}
+
+function extractTfRecordsCommand(): Command {
+  return withJsonFlag(new Command('extract-tfrecords'))
+    .description("take the images out of FFHQ's .tfrecords files, into a folder or an LMDB")
+    .argument('<files...>', 'read in this order, with the images numbered through')
+    .requiredOption('-o, --output <folder|name.lmdb>', 'where the images go')
+    .option('--python', "write the data format that Python's lmdb opens as well")
+    .option('--overwrite', 'replace outputs that exist')
+    .action(async (files: string[], flags: TfRecordFlags) => {
+      const { extractTfRecords } = await import('./dataset/extract-tfrecords.js');
+      await extractTfRecords(files, flags);
     });
 }
 

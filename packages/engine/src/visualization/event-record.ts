@@ -2,6 +2,8 @@
  * TensorBoard's file format: `Event` protocol buffers, each framed as a TFRecord. Only a few fields
  * are needed, so they are written here by number, from TensorFlow's event.proto and summary.proto.
  */
+import { frameTfRecord } from '@limpid/fileio/serialization';
+
 import type { ImageRecord } from './vis-backend.js';
 
 const WIRE = { varint: 0, fixed64: 1, bytes: 2, fixed32: 5 };
@@ -10,16 +12,6 @@ const SUMMARY = { value: 1 };
 const VALUE = { tag: 1, simpleValue: 2, image: 4 };
 const IMAGE = { height: 1, width: 2, colorspace: 3, encoded: 4 };
 const RGB = 3;
-
-const CASTAGNOLI = 0x82f63b78;
-const CRC_MASK = 0xa282ead8;
-const CRC_TABLE = Uint32Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte;
-  for (let bit = 0; bit < 8; bit++) {
-    crc = (crc >>> 1) ^ (crc & 1 ? CASTAGNOLI : 0);
-  }
-  return crc;
-});
 
 /** The record that opens a file. */
 export function versionRecord(): Buffer {
@@ -51,18 +43,7 @@ function valueField(tag: string, content: Buffer): Buffer {
 function eventRecord(step: number, content: Buffer): Buffer {
   const wallTime = doubleField(EVENT.wallTime, Date.now() / 1000);
   const event = Buffer.concat([wallTime, integerField(EVENT.step, step), content]);
-
-  const length = Buffer.alloc(8);
-  length.writeBigUInt64LE(BigInt(event.length));
-  return Buffer.concat([length, checksum(length), event, checksum(event)]);
-}
-
-/** CRC-32C, rotated and offset as TFRecord stores it. */
-function checksum(bytes: Uint8Array): Buffer {
-  const crc = ~bytes.reduce((sum, byte) => CRC_TABLE[(sum ^ byte) & 0xff] ^ (sum >>> 8), ~0);
-  const masked = Buffer.alloc(4);
-  masked.writeUInt32LE((((crc >>> 15) | (crc << 17)) + CRC_MASK) >>> 0);
-  return masked;
+  return frameTfRecord(event);
 }
 
 /** Zero is the default, which protocol buffers leave out. */

@@ -9,4 +9,5 @@ export {
   listFromFile,
   type ListFromFileOptions,
 } from './text-lists.js';
+export { frameTfRecord } from './tfrecord.js';
 export { parseYaml } from './yaml.js';

@@ -2,7 +2,7 @@ export type { BackendArgs, BackendDefinition, StorageBackend } from './backend.j
 export { download, type DownloadOptions } from './download.js';
 export type { DownloadProgress } from './http-transfer.js';
 export { type ImageGroup, listImageGroups } from './image-groups.js';
-export { createLmdb, type CreateLmdbOptions } from './lmdb/create.js';
+export { createLmdb, type CreateLmdbOptions, writeLmdb } from './lmdb/create.js';
 export { lmdbKeys } from './lmdb/keys.js';
 export {
   exists,
@@ -15,4 +15,5 @@ export {
 } from './operations.js';
 export { backendFor, registerBackend } from './selection.js';
 export { listImages, probeStoredImage, readStoredImage } from './stored-images.js';
+export { readTfRecordImages } from './tfrecord-images.js';
 export { joinUri, schemeOf } from './uri.js';

@@ -4,13 +4,14 @@ import { availableParallelism } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 
 import { errorCode, fileError, LimpidError, listSome, writeFileAtomic } from '../../base/index.js';
+import type { Image } from '../../image/index.js';
 import { fetchImage, listImages } from '../stored-images.js';
 import { joinUri, schemeOf } from '../uri.js';
 import { BASICSR_CATALOGUE, EDVR_CATALOGUE } from './catalogue.js';
 import { DATA_FILE, type LmdbDataFormat, LONGEST_KEY } from './file-format.js';
 import { writeFormat1 } from './format-1-writer.js';
 import { writeFormat2 } from './format-2-writer.js';
-import type { Layout, LmdbLayout } from './layouts.js';
+import type { Layout, LmdbLayout, StoredValue } from './layouts.js';
 
 const DATABASE_FILES = [DATA_FILE, 'lock.mdb', BASICSR_CATALOGUE, EDVR_CATALOGUE];
 const MOST_IMAGES_AT_ONCE = 8;
@@ -26,6 +27,8 @@ export interface CreateLmdbOptions {
   onProgress?: (progress: { done: number; total: number }) => void;
 }
 
+type DatabaseOptions = Pick<CreateLmdbOptions, 'layout' | 'dataFormat' | 'overwrite'>;
+
 /**
  * Packs the images under `source`, which may itself be an LMDB, into a new database, and returns
  * its keys. An image's key is its relative path without the extension. The database appears only
@@ -38,29 +41,61 @@ export async function createLmdb(
   destination: string,
   options: CreateLmdbOptions = {},
 ): Promise<string[]> {
-  const { dataFormat = 2, overwrite = false, signal, onProgress } = options;
-  const layout = await layoutNamed(options.layout ?? 'basicsr');
+  const { signal, onProgress } = options;
+  return build(destination, options, async function* (layout) {
+    const names = await listImages(source, { recursive: true });
+    const keys = keysFor(names, layout, source);
+    const atOnce = Math.min(availableParallelism(), MOST_IMAGES_AT_ONCE);
+
+    for (let done = 0; done < names.length;) {
+      signal?.throwIfAborted();
+      const uris = names.slice(done, done + atOnce).map((name) => joinUri(source, name));
+      const storing = uris.map(async (uri) => layout.store(await fetchImage(uri), uri));
+
+      for (const stored of await Promise.all(storing)) {
+        yield [keys[done++], stored];
+      }
+      onProgress?.({ done, total: names.length });
+    }
+  });
+}
+
+/** Like {@link createLmdb}, for images that come one by one, each with a name that has no extension. */
+export function writeLmdb(
+  images: AsyncIterable<readonly [name: string, image: Image]>,
+  destination: string,
+  options: DatabaseOptions = {},
+): Promise<string[]> {
+  return build(destination, options, async function* (layout) {
+    const nameOfKey = new Map<string, string>();
+    for await (const [name, image] of images) {
+      const key = claimKey(`${name}.png`, nameOfKey, layout, destination);
+      yield [key, await layout.store(image, name)];
+    }
+  });
+}
+
+async function build(
+  destination: string,
+  { layout: name = 'basicsr', dataFormat = 2, overwrite = false }: DatabaseOptions,
+  store: (layout: Layout) => AsyncIterable<[key: string, stored: StoredValue]>,
+): Promise<string[]> {
+  const layout = await layoutNamed(name);
   if (dataFormat !== 1 && dataFormat !== 2) {
     throw new LimpidError(`an LMDB's data format is 1 or 2, not ${String(dataFormat)}.`);
   }
   await checkDestination(destination, overwrite);
 
-  const names = await listImages(source, { recursive: true });
-  const keys = keysFor(names, layout, source);
+  const keys: string[] = [];
   const notes: string[] = [];
-
   async function* entries(): AsyncGenerator<[Buffer, Uint8Array]> {
-    const atOnce = Math.min(availableParallelism(), MOST_IMAGES_AT_ONCE);
-    while (notes.length < names.length) {
-      signal?.throwIfAborted();
-      const uris = names.slice(notes.length, notes.length + atOnce).map((n) => joinUri(source, n));
-      const storing = uris.map(async (uri) => layout.store(await fetchImage(uri), uri));
-
-      for (const { value, note } of await Promise.all(storing)) {
-        yield [Buffer.from(keys[notes.length]), value];
-        notes.push(note);
-      }
-      onProgress?.({ done: notes.length, total: names.length });
+    for await (const [key, { value, note }] of store(layout)) {
+      yield [Buffer.from(key), value];
+      keys.push(key);
+      notes.push(note);
+    }
+    if (keys.length === 0) {
+      throw new LimpidError(`there are no images to put in ${destination}.`);
     }
   }
 
@@ -109,23 +144,31 @@ function keysFor(names: readonly string[], layout: Layout, source: string): stri
   }
 
   const nameOfKey = new Map<string, string>();
-  for (const name of names) {
-    const key = layout.keyOf(name);
-    const rival = nameOfKey.get(key);
-    if (rival !== undefined) {
-      throw new LimpidError(
-        `${source}: ${rival} and ${name} would share the key "${key}". Rename one.`,
-      );
-    }
-    if (Buffer.byteLength(key) > LONGEST_KEY || /^\s|[\r\n\\]/.test(key)) {
-      throw new LimpidError(
-        `${source}: ${JSON.stringify(name)} cannot be a key. Give it a path of at most ` +
-          `${LONGEST_KEY} bytes, with no leading space, backslash or line break.`,
-      );
-    }
-    nameOfKey.set(key, name);
+  return names.map((name) => claimKey(name, nameOfKey, layout, source));
+}
+
+/** Checks the key that a name gives, and notes it as taken. */
+function claimKey(
+  name: string,
+  nameOfKey: Map<string, string>,
+  layout: Layout,
+  source: string,
+): string {
+  const key = layout.keyOf(name);
+  const rival = nameOfKey.get(key);
+  if (rival !== undefined) {
+    throw new LimpidError(
+      `${source}: ${rival} and ${name} would share the key "${key}". Rename one.`,
+    );
   }
-  return [...nameOfKey.keys()];
+  if (Buffer.byteLength(key) > LONGEST_KEY || /^\s|[\r\n\\]/.test(key)) {
+    throw new LimpidError(
+      `${source}: ${JSON.stringify(name)} cannot be a key. Give it a path of at most ` +
+        `${LONGEST_KEY} bytes, with no leading space, backslash or line break.`,
+    );
+  }
+  nameOfKey.set(key, name);
+  return key;
 }
 
 /** Lets `fill` work in a folder beside `path`, and then renames that into place. */
