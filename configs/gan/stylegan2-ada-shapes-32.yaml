@@ -12,12 +12,12 @@ model:
     out_size: 32
     style_channels: 64
     num_mlps: 2
-    max_channels: 32
-    mix_prob: 0.5
+    channels: &widths [64, 64, 32, 16]
+    mix_prob: 0
   discriminator:
     type: ADAStyleGAN2Discriminator
     in_size: 32
-    max_channels: 32
+    channels: *widths
     data_aug:
       type: ADAAug
       ada_kimg: 200
@@ -36,11 +36,11 @@ model:
         saturation: 1
   ema_config: { type: RampUpEMA, ema_kimg: 5, batch_size: 16 }
   loss_config:
-    r1_loss_weight: 4
+    r1_loss_weight: 8
     r1_interval: 16
     norm_mode: HWC
-    g_reg_weight: 8
-    g_reg_interval: 8
+    # The paper's recipe for 32 pixels has no path length regulariser, and no style mixing.
+    g_reg_weight: 0
 
 train_dataloader:
   batch_size: 16
@@ -51,7 +51,7 @@ train_cfg: { type: IterBasedTrainLoop, max_iters: 10000 }
 
 optim_wrapper:
   generator: &adam
-    optimizer: { type: Adam, lr: 2.5e-3, betas: [0, 0.99] }
+    optimizer: { type: Adam, lr: 5.0e-3, betas: [0, 0.99] }
   discriminator: *adam
 
 default_hooks:
