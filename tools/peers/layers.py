@@ -16,6 +16,15 @@ def shuffle_upsampler(features):
     return nn.Sequential(*sum(steps, []))
 
 
+class ResidualBlock(nn.Module):
+    def __init__(self, features):
+        super().__init__()
+        self.conv1, self.conv2 = conv(features, features), conv(features, features)
+
+    def forward(self, x):
+        return x + self.conv2(self.conv1(x).relu_())
+
+
 class Activated(nn.Module):
     """MMCV's ConvModule, with an activation that works in place."""
 
@@ -27,8 +36,8 @@ class Activated(nn.Module):
         return self.activation(self.conv(x))
 
 
-def sample_at(images, positions):
+def sample_at(images, positions, padding_mode="zeros"):
     """Reads bilinearly at positions in pixels, with x first."""
     height, width = images.shape[2:]
     grid = positions * torch.tensor([2 / (width - 1), 2 / (height - 1)]) - 1
-    return F.grid_sample(images, grid, align_corners=True)
+    return F.grid_sample(images, grid, padding_mode=padding_mode, align_corners=True)

@@ -1,6 +1,8 @@
 """The benchmarked networks in plain PyTorch, with the keys of the official checkpoints."""
 import torch
-from layers import DIV2K_MEAN, conv, shuffle_upsampler
+from basicvsr import BasicVSR, BasicVSRPlusPlus
+from edvr import EDVR
+from layers import DIV2K_MEAN, ResidualBlock, conv, shuffle_upsampler
 from pwcnet import PWCNet
 from raft import RAFT
 from safetensors.torch import load_file
@@ -68,15 +70,6 @@ class RRDBNet(nn.Module):
         return self.conv_last(leaky(self.conv_hr(x)))
 
 
-class ResidualBlock(nn.Module):
-    def __init__(self, features):
-        super().__init__()
-        self.conv1, self.conv2 = conv(features, features), conv(features, features)
-
-    def forward(self, x):
-        return x + self.conv2(self.conv1(x).relu_())
-
-
 class MSRResNet(nn.Module):
     def __init__(self, num_feat, num_block):
         super().__init__()
@@ -140,6 +133,7 @@ class RCAN(EDSR):
 NETWORKS = {
     network.__name__: network
     for network in [SRVGGNetCompact, RRDBNet, MSRResNet, EDSR, RCAN, SwinIR, RAFT, PWCNet]
+    + [BasicVSR, BasicVSRPlusPlus, EDVR]
 }
 MEMORY_FORMATS = {"channels last": torch.channels_last, "channels first": torch.contiguous_format}
 

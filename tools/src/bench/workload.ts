@@ -5,8 +5,10 @@ import { type AnyModule, isDerived, type Module, withoutInitialisation } from '@
 import { type ComponentConfig, Registry } from '@limpid/core/registry';
 import { type StoredTensor, writeSafetensors } from '@limpid/fileio/checkpoint';
 import { components as flowNetworks } from '@limpid/flow/networks';
+import { components as ganNetworks } from '@limpid/gan/networks';
 import { useBackend } from '@limpid/ops';
 import { components as srNetworks } from '@limpid/sr/networks';
+import { components as videoNetworks } from '@limpid/video-sr/networks';
 
 import { seeded } from '../reference/seeded.js';
 
@@ -39,8 +41,11 @@ export interface Workload {
   readonly inputs: string;
 }
 
+/** What the seeded values under a key are multiplied by. */
+type GainOf = (key: string) => number;
+
 export function emptyNetwork(config: ComponentConfig): Module {
-  const registry = new Registry([...srNetworks, ...flowNetworks]);
+  const registry = new Registry([...srNetworks, ...flowNetworks, ...videoNetworks, ...ganNetworks]);
   return withoutInitialisation(() => registry.build('network', config)) as Module;
 }
 
@@ -49,6 +54,7 @@ export async function writeWorkload(
   folder: string,
   network: ComponentConfig,
   images: Readonly<Record<string, { shape: number[]; spread?: number }>>,
+  gainOf?: GainOf,
 ): Promise<Workload> {
   const workload = {
     network,
@@ -57,7 +63,7 @@ export async function writeWorkload(
   };
 
   await useBackend('wasm');
-  await writeSeededWeights(workload.weights, emptyNetwork(network));
+  await writeSeededWeights(workload.weights, emptyNetwork(network), gainOf);
 
   const inputs = Object.entries(images).map(([name, { shape, spread = 0.5 }]) =>
     seededEntry(name, shape, 0.5, spread),
@@ -67,12 +73,16 @@ export async function writeWorkload(
 }
 
 /** Writes seeded weights for a module, which it disposes. */
-export async function writeSeededWeights(path: string, module: AnyModule): Promise<void> {
+export async function writeSeededWeights(
+  path: string,
+  module: AnyModule,
+  gainOf: GainOf = () => 1,
+): Promise<void> {
   const stored = [...module.stateDict()].filter(([, value]) => !isDerived(value));
   const weights = stored.map(([name, { shape, size }]) => {
     // Kernels keep activations near unit size, so that every layer shows in the result.
     const spread = shape.length > 1 ? Math.sqrt((3 * shape[0]) / size) : 0.2;
-    return seededEntry(name, shape, name.endsWith('running_var') ? 1 : 0, spread);
+    return seededEntry(name, shape, name.endsWith('running_var') ? 1 : 0, spread * gainOf(name));
   });
   module.dispose();
   await writeSafetensors(path, new Map(weights));
