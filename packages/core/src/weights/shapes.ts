@@ -21,6 +21,10 @@ export class Shapes {
     return this.tensors.has(key);
   }
 
+  rankOf(key: string): number | undefined {
+    return this.tensors.get(key)?.shape.length;
+  }
+
   /** The shape of a weight that must be there, with this many axes and none of them empty. */
   of(key: string, rank: number): readonly number[] {
     const shape = this.tensors.get(key)?.shape;

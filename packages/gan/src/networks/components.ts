@@ -1,7 +1,11 @@
 import type { Component } from '@limpid/core/registry';
 
 import { adaComponents } from './ada/components.js';
+import { pgganComponents } from './pggan/components.js';
+import { positionalComponents } from './positional/components.js';
+import { styleGan1Components } from './stylegan1/components.js';
 import { styleGan2Components } from './stylegan2/components.js';
+import { styleGan3Components } from './stylegan3/components.js';
 import { bigGanDiscriminator } from './biggan/discriminator.js';
 import { bigGanGenerator } from './biggan/generator.js';
 import { sinGanDiscriminator } from './singan/discriminator.js';
@@ -15,7 +19,11 @@ import { wganGpGenerator } from './wgan-gp/generator.js';
 
 export const components: readonly Component[] = [
   // One a line.
+  ...pgganComponents,
+  ...styleGan1Components,
   ...styleGan2Components,
+  ...styleGan3Components,
+  ...positionalComponents,
   ...adaComponents,
   wganGpGenerator,
   wganGpDiscriminator,

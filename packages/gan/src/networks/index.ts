@@ -28,3 +28,19 @@ export { ResnetGenerator } from './translation/resnet-generator.js';
 export { UnetGenerator } from './translation/unet-generator.js';
 export { WGANGPDiscriminator } from './wgan-gp/discriminator.js';
 export { WGANGPGenerator } from './wgan-gp/generator.js';
+export { type StyleGAN3Controls, StyleGAN3Generator } from './stylegan3/generator.js';
+export type { StyleGAN3GeneratorOptions } from './stylegan3/options.js';
+export { StyleGAN1Discriminator } from './stylegan1/discriminator.js';
+export { StyleGAN1Generator } from './stylegan1/generator.js';
+export type {
+  StyleGAN1DiscriminatorOptions,
+  StyleGAN1GeneratorOptions,
+} from './stylegan1/options.js';
+export { PGGANDiscriminator } from './pggan/discriminator.js';
+export { PGGANGenerator } from './pggan/generator.js';
+export type { PGGANDiscriminatorOptions, PGGANGeneratorOptions } from './pggan/options.js';
+export {
+  CartesianGrid,
+  SinusoidalPositionalEmbedding,
+  type SinusoidalPositionalEmbeddingOptions,
+} from './positional/encodings.js';

@@ -1,9 +1,11 @@
-import { type AnyModule, withoutInitialisation } from '@limpid/core/nn';
+import { type AnyModule, type Module, withoutInitialisation } from '@limpid/core/nn';
 import { Registry } from '@limpid/core/registry';
 import {
   components,
   fromBasicSrStyleGan2,
   fromOtherStyleGan2Discriminators,
+  type PGGANDiscriminator,
+  type PGGANGenerator,
   type StyleBasedGenerator,
   type StyleControls,
   type StyleGAN2Discriminator,
@@ -33,6 +35,7 @@ const BASICSR_KEYS: Record<string, Subject['keyOf']> = {
   StyleGAN2Generator: fromBasicSrStyleGan2,
   StyleGAN2Discriminator: fromOtherStyleGan2Discriminators,
 };
+const FADING_IN = { scale: 64, transitionWeight: 0.3 };
 
 const registry = new Registry(components);
 
@@ -131,4 +134,37 @@ const styleGan2Adapters = [
   network('basicsr.StyleGAN2Discriminator', '', score),
 ];
 
-export const styleGanAdapters: TensorAdapter[] = [...styleGan2Adapters];
+const growingAdapters = [
+  network('mmagic.StyleGAN1Generator', '_transition', (generator: StyleBasedGenerator, inputs) =>
+    draw(generator, inputs.z1, {
+      mixing: { noise: inputs.z2 as Tensor2D, fromRow: 3 },
+      growth: { scale: 16, transitionWeight: 0.3 },
+    }),
+  ),
+  network('mmagic.StyleGAN1Generator', '', (generator: StyleBasedGenerator, { z }) =>
+    draw(generator, z, {}),
+  ),
+  network('mmagic.PGGANGenerator', '', (generator: PGGANGenerator, { z }) =>
+    toChannelsFirst(generator.call(z as Tensor2D, { growth: FADING_IN })),
+  ),
+  network('mmagic.PGGANDiscriminator', '', (discriminator: PGGANDiscriminator, inputs) =>
+    discriminator.call(image(inputs.image), { growth: FADING_IN }),
+  ),
+];
+
+function encode(encoding: Module, { x }: Inputs): Tensor {
+  return toChannelsFirst(encoding.call(image(x)));
+}
+
+export const styleGanAdapters: TensorAdapter[] = [
+  ...styleGan2Adapters,
+  ...growingAdapters,
+  network('mmagic.StyleGAN3Generator', '_t_generator', (generator: StyleBasedGenerator, { z }) =>
+    draw(generator, z, { truncation: 0.7 }),
+  ),
+  network('mmagic.StyleGAN3Generator', '', (generator: StyleBasedGenerator, { z }) =>
+    draw(generator, z, {}),
+  ),
+  network('mmagic.SinusoidalPositionalEmbedding', '', encode),
+  network('mmagic.CatersianGrid', '', encode),
+];

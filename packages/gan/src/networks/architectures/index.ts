@@ -2,7 +2,10 @@
 import type { AnyModule } from '@limpid/core/nn';
 import type { Architecture } from '@limpid/core/weights';
 
+import { pggan } from './pggan.js';
+import { styleGan1 } from './stylegan1.js';
 import { styleGan2Architectures } from './stylegan2.js';
+import { styleGan3 } from './stylegan3.js';
 import { bigGanArchitecture } from './biggan.js';
 import { sinGanArchitecture } from './singan.js';
 import { translationArchitectures } from './translation.js';
@@ -10,7 +13,10 @@ import { wganGpArchitecture } from './wgan-gp.js';
 
 export const architectures: readonly Architecture<AnyModule>[] = [
   // One a line.
+  pggan,
+  styleGan1,
   ...styleGan2Architectures,
+  styleGan3,
   wganGpArchitecture,
   bigGanArchitecture,
   sinGanArchitecture,

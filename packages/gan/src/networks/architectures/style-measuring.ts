@@ -1,8 +1,9 @@
 /** What the StyleGANs' weights show in the same way. */
 import type { Shapes, Stated } from '@limpid/core/weights';
+import { LimpidError } from '@limpid/fileio/base';
 
-import { FIRST_SIZE } from '../layers/resolutions.js';
-import { FULL_WIDTH, widthAt, WIDEST_SIZE } from '../style/options.js';
+import { FIRST_SIZE, stageOf } from '../layers/resolutions.js';
+import { FULL_WIDTH, widthAt, WIDEST_SIZE, type Widths } from '../style/options.js';
 
 const WIDTH_OPTIONS = ['channel_multiplier', 'narrow', 'max_channels', 'channels'];
 
@@ -11,32 +12,48 @@ export function sizeAfter(stages: number): number {
   return FIRST_SIZE * 2 ** (stages - 1);
 }
 
+export function statesAny(stated: Stated, names: readonly string[]): boolean {
+  return names.some((name) => (stated[name] ?? undefined) !== undefined);
+}
+
 /**
  * The options that give these widths, from 4 pixels up: upstream's where they can, and else a list.
- * A file that states how its widths come about keeps that, and is refused if it is wrong.
+ * A file that states how its widths come about keeps that. Without `usualMultiplier`, the network
+ * has no channel_multiplier.
  */
 export function widthOptions(
   widths: readonly number[],
   stated: Stated,
-  usualMultiplier: number,
+  usualMultiplier?: number,
 ): Stated {
-  const narrow = widths[0] / FULL_WIDTH;
-  const halved = widths.find((_, stage) => sizeAfter(stage + 1) > WIDEST_SIZE);
-  const channelMultiplier = halved ? (2 * halved) / widths[0] : usualMultiplier;
-  const isLadder = widths.every(
-    (width, stage) => width === widthAt(sizeAfter(stage + 1), { channelMultiplier, narrow }),
-  );
-
-  if (WIDTH_OPTIONS.some((name) => (stated[name] ?? undefined) !== undefined)) {
+  if (statesAny(stated, WIDTH_OPTIONS)) {
     return {};
   }
-  if (!isLadder) {
+
+  const narrow = widths[0] / FULL_WIDTH;
+  const halved = widths.at(stageOf(2 * WIDEST_SIZE));
+  const channelMultiplier = usualMultiplier && halved ? (2 * halved) / widths[0] : usualMultiplier;
+  if (!givesWidths({ channelMultiplier, narrow }, widths)) {
     return { channels: widths };
   }
   return {
     ...(channelMultiplier !== usualMultiplier && { channel_multiplier: channelMultiplier }),
     ...(narrow !== 1 && { narrow }),
   };
+}
+
+/** Before the network is built, so that a small file cannot ask for a vast one. */
+export function checkStatedWidths(widths: readonly number[], options: Widths): void {
+  if (!givesWidths(options, widths)) {
+    throw new LimpidError(
+      `its stages have ${widths.join(', ')} channels, which its config does not give. ` +
+        'Correct it with "limpid convert --config".',
+    );
+  }
+}
+
+function givesWidths(options: Widths, widths: readonly number[]): boolean {
+  return widths.every((width, stage) => width === widthAt(sizeAfter(stage + 1), options));
 }
 
 export interface MappingSizes {
@@ -55,9 +72,9 @@ export function measureMapping(shapes: Shapes, keyOf: (layer: number) => string)
   return { inputs, latentSize, layers };
 }
 
-/** The length of a stored blur's side, which must be the one that the options give. */
+/** A stored blur is never loaded, so one of another size would be replaced in silence. */
 export function checkBlur(shapes: Shapes, key: string, taps: readonly number[]): void {
   if (shapes.has(key) && shapes.of(key, 2)[0] !== taps.length) {
-    shapes.refuse(key, `a blur of ${taps.length} taps. State its blur_kernel in a config`);
+    shapes.refuse(key, `the blur of ${taps.length} taps that blur_kernel gives`);
   }
 }

@@ -11,12 +11,25 @@ import {
   USUAL_MULTIPLIER,
 } from '../stylegan2/options.js';
 import { describeDiscriminator, describeGenerator } from './descriptor.js';
-import { checkBlur, measureMapping, sizeAfter, widthOptions } from './style-measuring.js';
+import {
+  checkBlur,
+  checkStatedWidths,
+  measureMapping,
+  sizeAfter,
+  statesAny,
+  widthOptions,
+} from './style-measuring.js';
 import {
   fromBasicSrStyleGan2,
   fromOtherStyleGan2Discriminators,
   fromRosinalityStyleGan2,
 } from './stylegan2-keys.js';
+
+const PROJECTS = ['mmagic', 'basicsr'] as const;
+const OWN_OPTIONS = {
+  mmagic: ['style_channels', 'in_size'],
+  basicsr: ['num_style_feat', 'num_mlp', 'resample_kernel', 'stddev_group'],
+};
 
 /** `spelling` is the project whose function a file has, unless the file states another. */
 function generator(spelling: Project): Architecture<StyleGAN2Generator> {
@@ -32,7 +45,7 @@ function generator(spelling: Project): Architecture<StyleGAN2Generator> {
     keyMaps: spelling === 'basicsr' ? [fromBasicSrStyleGan2, fromRosinalityStyleGan2] : [],
 
     measure(shapes, stated) {
-      const project = statedProject(stated, ['style_channels']) ?? spelling;
+      const project = statedProject(stated) ?? spelling;
       const isMMagic = project === 'mmagic';
       const [, colours] = shapes.of('to_rgb1.conv.weight_orig', 5);
       const mapping = generatorMapping(shapes);
@@ -51,6 +64,7 @@ function generator(spelling: Project): Architecture<StyleGAN2Generator> {
       const options = isMMagic
         ? optionsOf(generatorOptions, config)
         : optionsOf(basicSrGeneratorOptions, config);
+      checkStatedWidths(widths, options);
       checkBlur(shapes, 'convs.0.conv.blur.kernel', options.blurKernel ?? DEFAULT_BLUR);
 
       const hasNoiseMaps = shapes.has('injected_noise_0');
@@ -76,7 +90,7 @@ const discriminator: Architecture<StyleGAN2Discriminator> = {
   keyMaps: [fromOtherStyleGan2Discriminators],
 
   measure(shapes, stated) {
-    const project = statedProject(stated, ['in_size']) ?? 'mmagic';
+    const project = statedProject(stated) ?? 'mmagic';
     const [first, colours] = shapes.of('convs.0.0.conv.weight_orig', 4);
     const widths = [first];
     for (let block = 1; block < shapes.lengthOf('convs'); block++) {
@@ -105,6 +119,7 @@ const discriminator: Architecture<StyleGAN2Discriminator> = {
       project === 'mmagic'
         ? optionsOf(discriminatorOptions, config)
         : optionsOf(basicSrDiscriminatorOptions, config);
+    checkStatedWidths(widths, options);
     checkBlur(shapes, 'convs.1.conv2.0.kernel', options.blurKernel ?? DEFAULT_BLUR);
 
     return {
@@ -118,17 +133,10 @@ const discriminator: Architecture<StyleGAN2Discriminator> = {
 /** MMagic's comes first: a file in its spelling fits both. */
 export const styleGan2Architectures = [generator('mmagic'), generator('basicsr'), discriminator];
 
-/** A type without a scope is told by an option that only MMagic has. */
-function statedProject(stated: Stated, mmagicOptions: string[]): Project | undefined {
-  const [, scope] = /^(mmagic|basicsr)\./.exec(String(stated.type)) ?? [];
-  if (scope) {
-    return scope as Project;
-  }
-  if (mmagicOptions.some((name) => name in stated)) {
-    return 'mmagic';
-  }
-  const basicSrOptions = ['num_style_feat', 'num_mlp', 'resample_kernel', 'stddev_group'];
-  return basicSrOptions.some((name) => name in stated) ? 'basicsr' : undefined;
+/** A type without a scope is told by an option that only one of the projects has. */
+function statedProject(stated: Stated): Project | undefined {
+  const scope = PROJECTS.find((project) => String(stated.type).startsWith(`${project}.`));
+  return scope ?? PROJECTS.find((project) => statesAny(stated, OWN_OPTIONS[project]));
 }
 
 function generatorMapping(shapes: Shapes): Stated & { style_channels: number; num_mlps: number } {

@@ -107,6 +107,7 @@ export interface EqualisedConvOptions {
   weightGain?: number;
   /** By default, what keeps the size. */
   padding?: number;
+  stride?: number;
   /** Whether a leaky ReLU follows. */
   activates?: boolean;
 }
@@ -125,6 +126,7 @@ export class EqualisedConv extends Module {
     this.options = {
       scale: weightGain / Math.sqrt(inputs * kernel ** 2),
       padding,
+      stride: given.stride ?? 1,
       slope: activates ? LEAK : undefined,
     };
   }

@@ -29,11 +29,24 @@ export const deviationOptions = z.strictObject({
 
 export type DeviationOptions = z.output<typeof deviationOptions>;
 
+/** The channels that {@link withMinibatchDeviation} makes of so many. */
+export function widthWithDeviation(channels: number, options: DeviationOptions | null): number {
+  if (options && channels % options.channelGroups !== 0) {
+    throw new LimpidError(
+      `${channels} channels do not divide into ${options.channelGroups} channel_groups`,
+    );
+  }
+  return channels + (options?.channelGroups ?? 0);
+}
+
 /**
  * Adds a channel for each of `channelGroups`, which tells a discriminator how much the images of a
  * group vary (Karras et al., 2018). A group's images are evenly spaced through the batch.
  */
-export function withMinibatchDeviation(x: Tensor4D, options: DeviationOptions): Tensor4D {
+export function withMinibatchDeviation(x: Tensor4D, options: DeviationOptions | null): Tensor4D {
+  if (!options) {
+    return x;
+  }
   const { channelGroups, eps } = options;
   const [batch, height, width, channels] = x.shape;
   const members = Math.min(batch, options.groupSize);

@@ -27,7 +27,7 @@ export const narrowingOptions = {
 };
 
 export interface Widths {
-  channelMultiplier?: number;
+  channelMultiplier?: number | undefined;
   narrow?: number;
   maxChannels?: number | undefined;
   channels?: readonly number[] | undefined;

@@ -79,6 +79,8 @@ export abstract class StyleBasedGenerator<Controls extends StyleControls = Style
   abstract readonly latentSize: number;
   /** The side of the images. */
   abstract readonly outScale: number;
+  /** The side of each layer's noise map. */
+  abstract readonly noiseSides: readonly number[];
   readonly mixProb: number;
   private readonly inferenceMixProb: number;
 

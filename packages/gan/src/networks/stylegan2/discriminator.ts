@@ -1,5 +1,4 @@
 import { chain, constant, Module, normal, parameter, Sequential } from '@limpid/core/nn';
-import { LimpidError } from '@limpid/fileio/base';
 import {
   add,
   div,
@@ -23,7 +22,7 @@ import {
   type ScaledConvOptions,
 } from '../layers/equalised.js';
 import { labelVectorsOf, type SoftConditions } from '../layers/inputs.js';
-import { withMinibatchDeviation } from '../layers/minibatch-deviation.js';
+import { widthWithDeviation, withMinibatchDeviation } from '../layers/minibatch-deviation.js';
 import { checkImages, FIRST_SIZE, refuseGrowth, sizesUpTo } from '../layers/resolutions.js';
 import { MappingNetwork } from '../style/mapping-network.js';
 import { checkWidths, widthAt } from '../style/options.js';
@@ -111,11 +110,7 @@ export class StyleGAN2Discriminator extends Module<
     const { inSize, condSize, condMappingChannels, blurKernel, mbstdCfg } = options;
     checkWidths(inSize, options);
     const last = widthAt(FIRST_SIZE, options);
-    if (last % mbstdCfg.channelGroups !== 0) {
-      throw new LimpidError(
-        `${last} channels do not divide into ${mbstdCfg.channelGroups} channel_groups`,
-      );
-    }
+    const finalInputs = widthWithDeviation(last, mbstdCfg);
 
     this.options = options;
     if (condSize > 0) {
@@ -136,7 +131,7 @@ export class StyleGAN2Discriminator extends Module<
       new ConvLayer(options.imgChannels, widthAt(inSize, options), 1),
       ...sizesUpTo(inSize).slice(1).reverse().map(block),
     ]);
-    this.finalConv = new ConvLayer(last + mbstdCfg.channelGroups, last, 3);
+    this.finalConv = new ConvLayer(finalInputs, last, 3);
     this.finalLinear = [
       new EqualisedLinear(last * FIRST_SIZE ** 2, last, { activationGain: RECTIFIER_GAIN }),
       new EqualisedLinear(last, condSize > 0 ? condMappingChannels : 1),

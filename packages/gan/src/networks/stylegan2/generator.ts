@@ -42,7 +42,6 @@ export class StyleGAN2Generator extends StyleBasedGenerator {
   readonly numLatents: number;
   readonly latentSize: number;
   readonly outScale: number;
-  /** The side of each layer's noise map. */
   readonly noiseSides: readonly number[];
 
   private readonly options: z.output<typeof generatorOptions>;

@@ -3,6 +3,7 @@ import { z } from 'zod';
 
 import { blurTaps } from '../layers/blur.js';
 import { deviationOptions } from '../layers/minibatch-deviation.js';
+import { PIXEL_NORM_EPSILON } from '../layers/pixel-norm.js';
 import { imageSize } from '../layers/resolutions.js';
 import { classCount, narrowingOptions, pretrained } from '../style/options.js';
 import { mixingOptions } from '../style/style-based-generator.js';
@@ -31,7 +32,7 @@ export const generatorOptions = z.strictObject({
   numMlps: count.default(8),
   blurKernel,
   lrMlp: z.number().positive().default(0.01),
-  normEps: z.number().nonnegative().default(1e-6),
+  normEps: z.number().nonnegative().default(PIXEL_NORM_EPSILON),
   updateMeanLatentWithEma: z.boolean().default(false),
   wAvgBeta: z.number().min(0).max(1).default(0.998),
   bgr2rgb: z.boolean().default(false),
