@@ -4,7 +4,7 @@
  */
 import { tabulate } from '../functional/tabulate.js';
 import { tapPosition } from '../functional/unfold.js';
-import type { Tensor, Tensor4D } from '../tensor.js';
+import { type Tensor, type Tensor4D, tidy } from '../tensor.js';
 import { add } from './arithmetic.js';
 import type { ConvGeometry } from './conv-geometry.js';
 import { conv2d } from './convolution.js';
@@ -12,6 +12,9 @@ import { concat, narrow, permute, reshape } from './layout.js';
 import { matMul } from './matmul.js';
 import type { WindowOperands, WindowOptions } from './window-geometry.js';
 import { windowDots, windowSlopes, windowSpread, windowSum } from './windows.js';
+
+/** 16 MB. The portable form of a window holds several times as much. */
+const SAMPLES_IN_A_BAND = 2 ** 22;
 
 export interface DeformGeometry extends ConvGeometry {
   /** Runs of input channels that each have offsets of their own. */
@@ -46,6 +49,30 @@ export function composedDeformConv(
     groups: geometry.groups,
     bias,
   });
+}
+
+/** The same, some rows at a time, so that a large image fits in the memory of WebAssembly. */
+export function composedInBands(
+  [image, weight, field]: DeformOperands,
+  geometry: DeformGeometry,
+  bias?: Tensor,
+  samplesInABand = SAMPLES_IN_A_BAND,
+): Tensor4D {
+  const { input, output, padding, stride } = geometry;
+  const [batch, height, width, outputs] = output;
+  const step = Math.ceil(samplesInABand / (batch * width * input[3] * sizesOf(geometry).taps));
+
+  const bands = Array.from({ length: Math.ceil(height / step) }, (_, index) => {
+    const top = index * step;
+    const rows = Math.min(step, height - top);
+    const band: DeformGeometry = {
+      ...geometry,
+      output: [batch, rows, width, outputs],
+      padding: [padding[0] - top * stride[0], padding[1]],
+    };
+    return tidy(() => composedDeformConv([image, weight, narrow(field, 1, top, rows)], band, bias));
+  });
+  return concat(bands, 1);
 }
 
 export const composedImageGradient: DeformGradient = ([image, weight, field, g], geometry) => {

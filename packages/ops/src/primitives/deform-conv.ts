@@ -8,9 +8,9 @@ import { flip, split } from '../functional/rearrange.js';
 import type { Tensor, Tensor4D } from '../tensor.js';
 import { addScaled } from './arithmetic.js';
 import {
-  composedDeformConv,
   composedFieldGradient,
   composedImageGradient,
+  composedInBands,
   composedWeightGradient,
   type DeformGeometry,
   type DeformGradient,
@@ -38,7 +38,7 @@ export const DEFORM_CONV: Primitive<DeformGeometry> = {
   name: 'deformConv',
   shape: (_, { output }) => [...output],
   portable: (inputs, geometry) =>
-    withoutGradients(() => composedDeformConv(inputs, geometry, inputs.at(3))),
+    withoutGradients(() => composedInBands(inputs, geometry, inputs.at(3))),
   gradient: (inputs, _, geometry) => [
     ...GRADIENTS.map((gradient) =>
       pullback(inputs.slice(0, 3), (g, ...operands) => gradient([...operands, g], geometry)),
@@ -59,7 +59,7 @@ export const FUSED_DEFORM_CONV: Primitive<FusedDeformation> = {
     const guidance = reach === undefined ? undefined : { flows: rest[0], reach };
     const parts = guidance ? rest.slice(1) : rest;
     const operands = [concat(parts), weight, fieldOf(prediction as Tensor4D, guidance)];
-    return leakyRelu(composedDeformConv(operands, geometry, bias), slope);
+    return leakyRelu(composedInBands(operands, geometry, bias), slope);
   },
   gradient: () => {
     throw new Error('fusedDeformConv has no gradient');

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 
 import * as ops from '../../src/index.js';
 import { convGeometry } from '../../src/primitives/conv-geometry.js';
-import { composedDeformConv } from '../../src/primitives/deform-composed.js';
+import { composedDeformConv, composedInBands } from '../../src/primitives/deform-composed.js';
 import { between, expectValues, forAll, onEveryTarget, reader, tabulate } from './targets.js';
 
 const TOLERANCE = 2e-5;
@@ -101,7 +101,12 @@ onEveryTarget((target) => {
       const operands = operandsOf({ ...given, batch: 1, outputs: 2 }, random);
       const { x, offset, weight, mask, bias, options } = operands;
       const y = ops.deformConv2d(x, offset, weight, { ...options, mask, bias });
-      expectValues(y, plainDeformConv(operands), TOLERANCE);
+      const expected = plainDeformConv(operands);
+      expectValues(y, expected, TOLERANCE);
+
+      const field = ops.concat([offset, mask]);
+      const rowByRow = composedInBands([x, weight, field], operands.geometry, bias, 1);
+      expectValues(rowByRow, expected, TOLERANCE);
     };
     forAll(cases, check, 3);
   });

@@ -1,6 +1,6 @@
 import { chain, Conv2d, Module } from '@limpid/core/nn';
 import type { KeyMap } from '@limpid/core/weights';
-import { add, interpolate, pixelShuffle, type Tensor4D } from '@limpid/ops';
+import { add, concat, interpolate, narrow, pixelShuffle, type Tensor4D, tidy } from '@limpid/ops';
 
 import { LEAKY } from './leaky.js';
 
@@ -9,6 +9,12 @@ const STEP = 2;
 /** From the second shuffle on, whatever the width of the network. */
 const WIDTH = 64;
 const COLOURS = 3;
+
+/** How many rows of features the layers see on each side. */
+const REACH = 2;
+/** The pixels of features that are drawn at once. Each becomes 4 KB in the widest layers. */
+const BAND_PIXELS = 2 ** 14;
+const FEWEST_BAND_ROWS = 32;
 
 type Field = readonly [key: string, value: unknown];
 
@@ -39,13 +45,26 @@ export class UpsamplingHead extends Module<[features: Tensor4D, frame: Tensor4D]
   }
 
   protected forward(features: Tensor4D, frame: Tensor4D): Tensor4D {
+    const [, height, width] = features.shape;
+    const count = Math.ceil(height / Math.max(FEWEST_BAND_ROWS, BAND_PIXELS / width));
+    const edge = (band: number): number => Math.round((height * band) / count);
+    const bands = Array.from({ length: count }, (_, band) =>
+      tidy(() => this.detailOf(features, edge(band), edge(band + 1))),
+    );
+
+    const isSmall = frame.shape[1] === height;
+    const base = isSmall ? interpolate(frame, { scale: HEAD_SCALE, mode: 'bilinear' }) : frame;
+    return add(concat(bands, 1), base);
+  }
+
+  private detailOf(features: Tensor4D, top: number, bottom: number): Tensor4D {
+    const first = Math.max(top - REACH, 0);
+    const rows = narrow(features, 1, first, Math.min(bottom + REACH, features.shape[1]) - first);
+
     const shuffle = (x: Tensor4D): Tensor4D => pixelShuffle(x, STEP);
     const { upconv1, upconv2, convHr, convLast } = this;
-    const detail = chain(features, [upconv1, shuffle, upconv2, shuffle, convHr, convLast]);
-
-    const isSmall = frame.shape[1] === features.shape[1];
-    const base = isSmall ? interpolate(frame, { scale: HEAD_SCALE, mode: 'bilinear' }) : frame;
-    return add(detail, base);
+    const detail = chain(rows, [upconv1, shuffle, upconv2, shuffle, convHr, convLast]);
+    return narrow(detail, 1, HEAD_SCALE * (top - first), HEAD_SCALE * (bottom - top));
   }
 }
 
