@@ -2,6 +2,9 @@ import { LimpidError } from '../base/index.js';
 import type { Raster } from '../image/index.js';
 import { loadFfmpeg } from './load-ffmpeg.js';
 
+/** x264 counts in thousands. */
+const FEWEST_BITS = 1000;
+
 export interface RecompressOptions {
   readonly codec: 'h264' | 'mpeg4';
   /** What the encoder aims at, on average. */
@@ -28,8 +31,10 @@ export async function recompress(
   if (!frames.every(fits)) {
     throw new LimpidError('video compression takes 8-bit RGB frames of one size');
   }
-  if (!(Number.isSafeInteger(options.bitsAFrame) && options.bitsAFrame > 0)) {
-    throw new LimpidError(`bitsAFrame must be a whole number from 1 up, not ${options.bitsAFrame}`);
+  if (!(Number.isSafeInteger(options.bitsAFrame) && options.bitsAFrame >= FEWEST_BITS)) {
+    throw new LimpidError(
+      `bitsAFrame must be a whole number from ${FEWEST_BITS} up, not ${options.bitsAFrame}`,
+    );
   }
 
   const { roundTrip } = await loadFfmpeg('video compression');

@@ -5,11 +5,13 @@ import { Codec, CodecContext, Frame, type Packet, Rational } from 'node-av/lib';
 import { LimpidError } from '../../base/index.js';
 import type { Raster } from '../../image/index.js';
 import type { RecompressOptions } from '../recompress.js';
-import { check, isDrained, newFrame } from './calls.js';
+import { check, isDrained, newFrame, withOptions } from './calls.js';
 import { encode, newEncoder } from './encoding.js';
 import { FilterChain } from './filter-chain.js';
 
 const ENCODERS = { h264: 'libx264', mpeg4: 'mpeg4' };
+/** In bits, as PyAV sets it. With FFmpeg's own, MPEG-4 barely heeds the rate on a short clip. */
+const RATE_TOLERANCE = 128_000;
 
 export async function roundTrip(
   frames: readonly Raster[],
@@ -51,7 +53,9 @@ export async function roundTrip(
     encoder.framerate = new Rational(1, 1);
     encoder.bitRate = BigInt(bitsAFrame);
     encoder.threadCount = 1;
-    check(await encoder.open2(codec, null), `starting the ${name} encoder`);
+    const options = { bt: Math.max(RATE_TOLERANCE, bitsAFrame) };
+    const opened = await withOptions(options, (dictionary) => encoder.open2(codec, dictionary));
+    check(opened, `starting the ${name} encoder`);
     await startDecoder(decoder, encoder, name);
 
     for (const [index, image] of frames.entries()) {

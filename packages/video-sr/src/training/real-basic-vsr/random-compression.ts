@@ -8,6 +8,7 @@ import { z } from 'zod';
 import { defineDegradation, degradationParams, oneChanceEach } from './degradation.js';
 import { drift, step } from './drift.js';
 
+const FEWEST_BITS = 1000;
 const MOST_BITS = 1e9;
 
 export const randomJpegCompression = defineDegradation(
@@ -25,7 +26,7 @@ const videoFields = degradationParams.extend({
   codec: z.array(z.enum(['libx264', 'h264', 'mpeg4'])),
   codecProb: chances,
   /** MMagic encodes one frame a second, so these are the bits of a frame. */
-  bitrate: range(z.int().positive().max(MOST_BITS)),
+  bitrate: range(z.int().min(FEWEST_BITS).max(MOST_BITS)),
 });
 
 export const randomVideoCompression = defineDegradation(
