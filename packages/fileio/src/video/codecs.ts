@@ -14,10 +14,15 @@ export interface CodecTraits {
   readonly chromas: readonly ('420' | '422' | '444')[];
   /** Whether it takes an odd size only with chroma at full size. */
   readonly needsEvenSize?: boolean;
+  readonly leastWidth?: number;
   /** The constant rate factor for a quality from 1 to 100. */
   readonly rateFactor?: (quality: number) => number;
   /** Look-aheads are short, because the frames inside an encoder are lost when a run is killed. */
-  readonly options: (threads: number) => Readonly<Record<string, string | number>>;
+  readonly options: (
+    threads: number,
+    width: number,
+    height: number,
+  ) => Readonly<Record<string, string | number>>;
 }
 
 export const CODECS: Readonly<Record<VideoCodec, CodecTraits>> = {
@@ -34,10 +39,14 @@ export const CODECS: Readonly<Record<VideoCodec, CodecTraits>> = {
     depths: [8, 10, 12],
     chromas: ['420', '422', '444'],
     needsEvenSize: true,
+    leastWidth: 17,
     rateFactor: (quality) => 47 - 0.35 * quality,
-    options: (threads) => ({
+    options: (threads, width, height) => ({
       preset: 'fast',
-      'x265-params': `log-level=none:info=0:rc-lookahead=8:frame-threads=1:pools=${threads}`,
+      // x265 gives wrong colours in a picture that is only one coding unit wide.
+      'x265-params':
+        `log-level=none:info=0:rc-lookahead=8:frame-threads=1:pools=${threads}:` +
+        `ctu=${[64, 32].find((side) => side < width && side <= height) ?? 16}`,
     }),
   },
   vp9: {

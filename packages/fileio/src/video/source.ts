@@ -65,6 +65,8 @@ export interface FileTraits {
   readonly origin: number;
   readonly streamIndex: number;
   readonly colour: Colour;
+  /** HDR's mastering display and light level, as FFmpeg's side data for packets. */
+  readonly light: readonly { readonly type: number; readonly data: Buffer }[];
   readonly orientation: Orientation;
   readonly hasSoundOrSubtitles: boolean;
   /** What is lost in reading it. */

@@ -1,5 +1,9 @@
 /** Between a video's samples and RGB. Only the matrix and range are undone, never the transfer. */
 import {
+  AV_FRAME_DATA_CONTENT_LIGHT_LEVEL,
+  AV_FRAME_DATA_MASTERING_DISPLAY_METADATA,
+  AV_PKT_DATA_CONTENT_LIGHT_LEVEL,
+  AV_PKT_DATA_MASTERING_DISPLAY_METADATA,
   AVCOL_PRI_UNSPECIFIED,
   AVCOL_RANGE_JPEG,
   AVCOL_RANGE_MPEG,
@@ -12,7 +16,7 @@ import { avGetPixFmtName, type Frame } from 'node-av/lib';
 
 import { LimpidError } from '../../base/index.js';
 import type { Size } from '../../image/index.js';
-import type { Colour } from '../source.js';
+import type { Colour, FileTraits } from '../source.js';
 
 export const BT709 = 1;
 export const UNSPECIFIED = 2;
@@ -76,6 +80,18 @@ export function colourOf(frame: Frame): Colour {
   };
 }
 
+/** A decoder puts it on frames, whether it is in the container or in the stream. */
+export function lightOf(frame: Frame): FileTraits['light'] {
+  const kinds = [
+    [AV_FRAME_DATA_MASTERING_DISPLAY_METADATA, AV_PKT_DATA_MASTERING_DISPLAY_METADATA],
+    [AV_FRAME_DATA_CONTENT_LIGHT_LEVEL, AV_PKT_DATA_CONTENT_LIGHT_LEVEL],
+  ] as const;
+  return kinds.flatMap(([ofFrame, type]) => {
+    const data = frame.getSideData(ofFrame);
+    return data === null ? [] : [{ type, data: Buffer.from(data) }];
+  });
+}
+
 /** Only formats of more than a byte a sample, and a few of less, end in their byte order. */
 function bitsOf(format: string): number {
   if (!/[lb]e$/.test(format) || /^(rgb|bgr)(444|555|565)/.test(format)) {
@@ -107,7 +123,8 @@ export function toRgbFilters(colour: Colour, { width, height }: Size, depth: 8 |
   // The scaler's own 16-bit matrix is 0.4% short of white, so zimg applies it.
   return [
     scale,
-    `format=${yuvFormat('444', colour.bits)}:color_spaces=${colour.matrix}:color_ranges=${rangeOf(colour)}`,
+    `format=pix_fmts=${yuvFormat('444', colour.bits)}:` +
+      `color_spaces=${MATRICES[colour.matrix]}:color_ranges=${rangeOf(colour)}`,
     'zscale=matrix=gbr:range=full',
     'format=gbrp16le',
     `scale=${EXACT}`,

@@ -8,6 +8,7 @@ import {
   type AVColorPrimaries,
   type AVColorSpace,
   type AVColorTransferCharacteristic,
+  AVERROR_EINVAL,
   type FFEncoderCodec,
 } from 'node-av/constants';
 import { avGetPixFmtFromName, Codec, CodecContext, type Frame, type Packet } from 'node-av/lib';
@@ -63,11 +64,14 @@ export async function openVideoEncoder(
   }
 
   const options = {
-    ...traits.options(threads),
+    ...traits.options(threads, width, height),
     crf: traits.rateFactor?.(quality),
     ...(target.codec === 'prores' && { profile: colour.chroma === '444' ? '4444' : 'hq' }),
   };
-  const code = await withOptions(options, (dictionary) => encoder.open2(codec, dictionary));
+  const code =
+    width < (traits.leastWidth ?? 1)
+      ? AVERROR_EINVAL
+      : await withOptions(options, (dictionary) => encoder.open2(codec, dictionary));
   if (code < 0) {
     encoder.freeContext();
     throw new LimpidError(

@@ -35,7 +35,7 @@ import {
   valueOf,
 } from '../time.js';
 import { ifKnown, ticksOf } from './calls.js';
-import { colourOf, pixelFormatOf, sourceFor, toRgbFilters } from './colour.js';
+import { colourOf, lightOf, pixelFormatOf, sourceFor, toRgbFilters } from './colour.js';
 import { damageOf, type Declared, declaredBy } from './damage.js';
 import { Decoding, type StoredFrame, type Track } from './decoding.js';
 import { FilterChain } from './filter-chain.js';
@@ -55,7 +55,8 @@ export async function openVideoFile(
   try {
     const stream = chooseStream(path, input);
     const start = (ticksOf(input.startTime) ?? 0) / 1e6;
-    const origin = start > LATEST_START_SECONDS ? start : 0;
+    const isBroadcast = /^mpeg(ts)?$/.test(input.iformat?.name ?? '');
+    const origin = isBroadcast || start > LATEST_START_SECONDS ? start : 0;
     const track = { path, streamIndex: stream.index, origin, frameRate: frameRateOf(stream) };
     const declared = declaredBy(input, stream);
 
@@ -230,6 +231,7 @@ function traitsOf(
     origin,
     streamIndex,
     colour: colourOf(frame),
+    light: lightOf(frame),
     orientation: orientationOfMatrix(matrix),
     hasSoundOrSubtitles: streams.some(({ codecpar }) =>
       [AVMEDIA_TYPE_AUDIO, AVMEDIA_TYPE_SUBTITLE].includes(codecpar.codecType),

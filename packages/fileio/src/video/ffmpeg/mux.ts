@@ -1,11 +1,10 @@
 /** Makes the video file: the journal's packets at their real times, with the source's other tracks. */
 import {
   AV_DISPOSITION_DEFAULT,
-  AV_PKT_DATA_CONTENT_LIGHT_LEVEL,
   AV_PKT_DATA_DISPLAYMATRIX,
-  AV_PKT_DATA_MASTERING_DISPLAY_METADATA,
   AV_PKT_DATA_SPHERICAL,
   AV_PKT_DATA_STEREO3D,
+  type AVPacketSideDataType,
 } from 'node-av/constants';
 import { type CodecContext, FormatContext, type Stream } from 'node-av/lib';
 
@@ -111,14 +110,16 @@ function addVideoStream(
   return stream;
 }
 
-function describeLike(source: Stream, stream: Stream, { keepsColour }: FileTarget): void {
-  copyTags(source, stream);
-  const light = [AV_PKT_DATA_MASTERING_DISPLAY_METADATA, AV_PKT_DATA_CONTENT_LIGHT_LEVEL];
-  for (const type of [AV_PKT_DATA_SPHERICAL, AV_PKT_DATA_STEREO3D, ...(keepsColour ? light : [])]) {
-    const data = source.codecpar.getCodedSideData(type);
+function describeLike(original: Stream, stream: Stream, { source, keepsColour }: FileTarget): void {
+  copyTags(original, stream);
+  for (const type of [AV_PKT_DATA_SPHERICAL, AV_PKT_DATA_STEREO3D]) {
+    const data = original.codecpar.getCodedSideData(type);
     if (data !== null) {
       check(stream.codecpar.addCodedSideData(type, data));
     }
+  }
+  for (const { type, data } of (keepsColour ? source?.carried.file?.light : undefined) ?? []) {
+    check(stream.codecpar.addCodedSideData(type as AVPacketSideDataType, data));
   }
 }
 
