@@ -3,6 +3,8 @@ import { basename, join } from 'node:path';
 
 import { readFlow, writeFlow } from '@limpid/fileio/flow';
 import { Image } from '@limpid/fileio/image';
+import { createVideoWriter, openVideo } from '@limpid/fileio/video';
+import { renderFlow } from '@limpid/flow';
 import { expect, test } from 'vitest';
 
 import { noise } from '#test-support/images';
@@ -44,7 +46,35 @@ test('a broken frame fails its two pairs, and the rest of the folder is finished
   expect(readdirSync(join(cwd, 'out')).sort()).toEqual(['1.png', '10.png']);
 });
 
+test('a video gives a video of flow, or the flows that its extracted frames give', async () => {
+  const { cwd, flow } = await workspace();
+  const writer = await createVideoWriter(join(cwd, 'in.mkv'), { codec: 'ffv1' });
+  const { data, ...shape } = noise(22, 10, 3);
+  for (const [step, time] of [0, 0.03, 0.1].entries()) {
+    const moved = data.map((_, place) => data[(place + 3 * step * step) % data.length]);
+    await writer.write({ image: { ...shape, data: moved }, time });
+  }
+  await writer.finish();
+
+  expect(flow('in.mkv -o out.mkv --codec ffv1').stdout).toBe('out.mkv  22 × 10  2 frames\n');
+  expect(flow('in.mkv -o flows').status).toBe(0);
+  expect(readdirSync(join(cwd, 'flows')).sort()).toEqual(['00000000.flo', '00000001.flo']);
+  const extracted = runLimpid(['dataset', 'extract-frames', 'in.mkv', '-o', 'frames'], { cwd });
+  expect(extracted.stdout).toBe('Wrote 3 frames of 1 video to frames.\n');
+  flow('frames/00000001.png frames/00000002.png -o pair.flo');
+
+  const pair = await readFlow(join(cwd, 'pair.flo'));
+  expect(await readFlow(join(cwd, 'flows', '00000001.flo'))).toEqual(pair);
+  const frames = [];
+  for await (const frame of (await openVideo(join(cwd, 'out.mkv'))).frames()) {
+    frames.push(frame);
+  }
+  expect(frames.map(({ time }) => time)).toEqual([0, 0.03]);
+  expect([...frames[1].image.data]).toEqual([...renderFlow(pair).data]);
+});
+
 test.each([
+  ['a.png a.png -o out.flo --start 1', '--start is for reading or writing a video file'],
   ['a.png small.png -o out.flo', 'a.png is 21 × 10, but small.png is 5 × 4'],
   ['a.png a.png -o out.flo --max-flow 3', '--max-flow has no effect on flo'],
   ['a.png a.png -o out.flo --extras', 'this model gives no backward flow or occlusion'],

@@ -2,28 +2,25 @@ import { basename } from 'node:path';
 
 import {
   interruptSignal,
-  loadWithProgress,
   printResult,
   ProgressBar,
   type TaskPackage,
 } from '@limpid/core/command-kit';
-import {
-  type BatchPlan,
-  explainOtherTask,
-  printBatchReport,
-  type Progress,
-  runBatch,
-} from '@limpid/core/inference';
+import { type BatchPlan, printBatchReport, type Progress, runBatch } from '@limpid/core/inference';
 import { LimpidError } from '@limpid/fileio/base';
 import { type FlowField, readFlow } from '@limpid/fileio/flow';
 import { type Image, readImage, type Size } from '@limpid/fileio/image';
 
-import { createFlowEstimator, type EstimatedFlow, type FlowEstimator } from '../estimator.js';
+import type { EstimatedFlow, FlowEstimator } from '../estimator.js';
 import { type FlowScores, scoreFlow } from '../field/index.js';
-import { isPicture } from '../inference/output-format.js';
 import { saveExtras } from './extras.js';
 import type { FlowFlags } from './flow.js';
-import { type PairJob, planPair, planSequences } from './pair-plan.js';
+import { estimateVideo, involvesVideo } from './flow-video.js';
+import { loadEstimator } from './load-estimator.js';
+import { checkMaxFlow, type PairJob, planPair, planSequences, refuseFlags } from './pair-plan.js';
+
+const VIDEO_FLAGS = ['start', 'end', 'fps', 'codec', 'quality'] as const;
+const NEEDS_VIDEO = 'is for reading or writing a video file';
 
 type Outcome = Size & Partial<FlowScores> & { readonly extras?: readonly string[] };
 
@@ -33,15 +30,18 @@ export async function estimateFiles(
   flags: FlowFlags,
   tasks: readonly TaskPackage[],
 ): Promise<void> {
-  const { model, backend, threads, gt } = flags;
-  const signal = interruptSignal();
+  const { output, gt } = flags;
+  if (gt !== undefined && second === undefined) {
+    throw new LimpidError('--gt scores one pair of frames. "limpid test" scores a whole dataset.');
+  }
+  if (second === undefined && output !== undefined && (await involvesVideo(first, output))) {
+    return estimateVideo(first, output, flags, tasks);
+  }
 
-  // A model may need a download, so every other mistake is found first.
+  const signal = interruptSignal();
   const plan = await planWork(first, second, flags);
   const truth = gt === undefined ? undefined : await readFlow(gt);
-  const estimator = await loadWithProgress(model ?? 'the model', (onProgress) =>
-    createFlowEstimator({ model, backend, threads, signal, onProgress }),
-  ).catch(explainOtherTask(model, 'flow', tasks));
+  const estimator = await loadEstimator(flags, tasks, signal);
 
   const run = new FlowRun(estimator, flags, truth, signal);
   try {
@@ -61,26 +61,22 @@ async function planWork(
   flags: FlowFlags,
 ): Promise<BatchPlan<PairJob> | Pair> {
   const { output, format, gt, maxFlow, extras } = flags;
-  if (gt !== undefined && second === undefined) {
-    throw new LimpidError('--gt scores one pair of frames. "limpid test" scores a whole dataset.');
-  }
   if (output === undefined) {
     if (gt === undefined || second === undefined || (format ?? maxFlow ?? extras) !== undefined) {
       throw new LimpidError(
-        'say where the flow goes: -o flow.flo for vectors, -o flow.png for a picture, or -o FOLDER.',
+        'say where the flow goes: -o flow.flo for vectors, -o flow.png for a picture, ' +
+          '-o flow.mp4 for a video, or -o FOLDER.',
       );
     }
+    refuseFlags(flags, VIDEO_FLAGS, NEEDS_VIDEO);
     return { input: first, second };
   }
 
+  refuseFlags(flags, VIDEO_FLAGS, NEEDS_VIDEO);
   const plan = await (second === undefined
     ? planSequences(first, output, format)
     : planPair(first, second, output, format));
-  if (maxFlow !== undefined && !isPicture(plan.jobs[0].format)) {
-    throw new LimpidError(
-      `--max-flow has no effect on ${plan.jobs[0].format}. Leave it out, or write a picture.`,
-    );
-  }
+  checkMaxFlow(maxFlow, plan.jobs[0].format);
   return plan;
 }
 

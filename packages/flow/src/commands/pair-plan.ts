@@ -9,10 +9,12 @@ import { isImageName } from '@limpid/fileio/image';
 import {
   chooseFormat,
   extensionFor,
+  isPicture,
   type OutputFormat,
   outputFormatOfName,
   parseOutputFormat,
 } from '../inference/output-format.js';
+import type { FlowFlags } from './flow.js';
 
 export interface PairJob {
   /** The first frame. */
@@ -46,12 +48,9 @@ export async function planSequences(
 ): Promise<BatchPlan<PairJob>> {
   const { kind, root, names, errors } = await expandInput(frames, output);
   if (kind === 'file') {
-    throw new LimpidError(`${frames} is one file. Give two frames, or a folder of frames.`);
+    throw new LimpidError(`${frames} is one file. Give two frames, a folder of frames or a video.`);
   }
-  const found = await stat(output).catch(() => undefined);
-  if (found ? !found.isDirectory() : outputFormatOfName(output) !== undefined) {
-    throw new LimpidError(`${output} is one file, and a folder of frames needs a folder as output`);
-  }
+  await checkOutputFolder(output, 'a folder of frames');
 
   const jobs: PairJob[] = [];
   const paired = new Set<string>();
@@ -72,6 +71,35 @@ export async function planSequences(
   checkOutputs(jobs);
   const ignored = names.filter((name) => !paired.has(name)).map((name) => join(root, name));
   return { jobs, ignored, failed: errors, isSingle: false };
+}
+
+export async function checkOutputFolder(output: string, input: string): Promise<void> {
+  const found = await stat(output).catch(() => undefined);
+  if (found ? !found.isDirectory() : outputFormatOfName(output) !== undefined) {
+    throw new LimpidError(
+      `${output} is one file, and ${input} needs a folder as output, or a video such as flow.mp4`,
+    );
+  }
+}
+
+export function checkMaxFlow(maxFlow: number | undefined, format: OutputFormat): void {
+  if (maxFlow !== undefined && !isPicture(format)) {
+    throw new LimpidError(
+      `--max-flow has no effect on ${format}. Leave it out, or write a picture.`,
+    );
+  }
+}
+
+/** `reason` follows the flag's name. */
+export function refuseFlags(
+  flags: FlowFlags,
+  names: readonly (keyof FlowFlags)[],
+  reason: string,
+): void {
+  const given = names.find((name) => flags[name] !== undefined);
+  if (given !== undefined) {
+    throw new LimpidError(`--${given} ${reason}. Leave it out.`);
+  }
 }
 
 /** A flow is named after its first frame, as in Sintel. */
