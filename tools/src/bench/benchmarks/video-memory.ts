@@ -1,24 +1,26 @@
 import { join } from 'node:path';
 
-import { seedInitialisation } from '@limpid/core/nn';
+import { type Module, seedInitialisation } from '@limpid/core/nn';
 import { Registry } from '@limpid/core/registry';
-import { loadWeights, saveWeights } from '@limpid/core/weights';
+import { saveWeights } from '@limpid/core/weights';
 import { Image, readImage, type Size } from '@limpid/fileio/image';
 import { createVideoWriter } from '@limpid/fileio/video';
 import { useBackend } from '@limpid/ops';
-import { components, type CompactVSR } from '@limpid/video-sr/networks';
+import { components } from '@limpid/video-sr/networks';
 
 import type { Benchmark } from '../benchmark.js';
 import { inCheckout } from '../checkout.js';
 import { weighCommand } from '../command.js';
 
-/** The bundled network, made narrow. That is quicker, and leaves any growth less to hide behind. */
+/**
+ * The recurrent network that costs least: narrow, and with its flow at a quarter of the size. It also
+ * leaves any growth little to hide behind.
+ */
 const NETWORK = {
-  type: 'limpid.CompactVSR',
-  num_feat: 4,
-  num_block: 1,
-  image_feat: 4,
-  image_block: 1,
+  type: 'basicsr.BasicVSRPlusPlus',
+  mid_channels: 8,
+  num_blocks: 1,
+  is_low_res_input: false,
 };
 
 export const videoMemory: Benchmark = {
@@ -30,14 +32,14 @@ export const videoMemory: Benchmark = {
 
     const peakFor = async (frames: number): Promise<number> => {
       const input = await writePan(join(folder, `${frames}.mp4`), size, frames);
-      const output = join(folder, `${frames}-x4.mp4`);
-      const flags = ['--model', model, '--threads', String(threads)];
+      const output = join(folder, `${frames}-x2.mp4`);
+      const flags = ['--model', model, '--scale', '2', '--threads', String(threads)];
       return weighCommand(['upscale-video', input, '-o', output, ...flags])['peak, MB'];
     };
     const [shortPeak, longPeak] = [await peakFor(short), await peakFor(long)];
 
     yield {
-      title: `limpid upscale-video, narrow CompactVSR, ${size.width}x${size.height} MP4 to MP4`,
+      title: `limpid upscale-video, narrow BasicVSR++, ${size.width}x${size.height} MP4 to MP4`,
       figures: {
         [`peak for ${short} frames, MB`]: shortPeak,
         [`peak for ${long} frames, MB`]: longPeak,
@@ -50,8 +52,7 @@ export const videoMemory: Benchmark = {
 async function writeModel(path: string): Promise<string> {
   await useBackend('wasm');
   seedInitialisation(1);
-  const network = new Registry(components).build('network', NETWORK) as CompactVSR;
-  await loadWeights(network.flow, inCheckout('packages/flow/weights/limpid-flow.safetensors'));
+  const network = new Registry(components).build('network', NETWORK) as Module;
   await saveWeights(path, network, { config: NETWORK });
   network.dispose();
   return path;
