@@ -7,6 +7,7 @@ import { readCheckpoint } from '@limpid/fileio/checkpoint';
 import { Image } from '@limpid/fileio/image';
 import { dump } from '@limpid/fileio/serialization';
 import { liveTensors, Random, tensor, tidy, useBackend } from '@limpid/ops';
+import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 
 import { noise, paint, pixelAt } from '#test-support/images';
@@ -146,6 +147,25 @@ describe('datasets', () => {
     ]);
     await expect(open(config)).rejects.toThrow('the label of dog.png must be a whole number');
     await expect(open({ ...config, ann_file: '' })).rejects.toThrow('images of no class: dog.png');
+  });
+
+  test('any list of names and labels is read back', async () => {
+    const data_root = scratchFolder();
+    const row = fc.tuple(fc.stringMatching(/^[a-zé0-9][a-zé0-9 _-]{0,8}$/), fc.nat(9999));
+    const rowsAndGap = [
+      fc.array(row, { minLength: 1 }),
+      fc.constantFrom(' ', '\t', '   '),
+    ] as const;
+
+    await fc.assert(
+      fc.asyncProperty(...rowsAndGap, async (rows, gap) => {
+        const lines = rows.map(([name, label]) => `${name}.png${gap}${label}`);
+        writeFileSync(join(data_root, 'list.txt'), lines.join('\n'));
+        const dataset = await open({ type: 'ImageNet', data_root, ann_file: 'list.txt' });
+        expect((await metas(dataset)).map(({ key, gt_label }) => [key, gt_label])).toEqual(rows);
+      }),
+      { numRuns: 20 },
+    );
   });
 
   test("CIFAR-10's planes become RGB pixels", async () => {
