@@ -147,5 +147,5 @@ export class ImplicitDecoder extends Module<[view: View]> {
 }
 
 function timeAt({ canvas, time }: View, { start, end }: Rows): Tensor4D {
-  return broadcastTo(time, [time.shape[0], end - start, canvas.width, 1]) as Tensor4D;
+  return broadcastTo(time, [time.shape[0], end - start, canvas.width, 1]);
 }
