@@ -1,8 +1,19 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test, vi } from 'vitest';
 
 import { BufferPool } from '../../src/backends/native/buffer-pool.js';
-import { add, reshape, tensor, useBackend } from '../../src/index.js';
+import {
+  add,
+  differentiate,
+  mul,
+  remembered,
+  reshape,
+  sum,
+  tensor,
+  tidy,
+  useBackend,
+  variable,
+} from '../../src/index.js';
 
 const MEGABYTE = 2 ** 20;
 
@@ -53,4 +64,25 @@ test.each([
   add(start, 100);
 
   expect([...read(derived)]).toEqual([2, 3, 4]);
+});
+
+test('what is made of a weight is remembered until the weight changes or goes', () => {
+  const before = tf.backend().numDataIds();
+  const weight = tidy(() => variable(tensor([1, 2], [2])));
+  const derive = vi.fn(() => mul(weight, 2));
+  const doubled = () => remembered(weight, 'doubled', derive);
+  const read = () => tidy(() => [...doubled().dataSync()]);
+
+  expect([...read(), ...read()]).toEqual([2, 4, 2, 4]);
+  expect(derive).toHaveBeenCalledTimes(1);
+
+  tidy(() => weight.assign(tensor([3, 4], [2])));
+  expect(read()).toEqual([6, 8]);
+  tidy(() => {
+    const [gradient] = differentiate(() => sum(doubled()), [weight]).gradients;
+    expect([...gradient.dataSync()]).toEqual([2, 2]);
+  });
+
+  weight.dispose();
+  expect(tf.backend().numDataIds()).toBe(before);
 });
