@@ -12,7 +12,7 @@ model:
     out_size: 32
     style_channels: 64
     num_mlps: 2
-    channels: &widths [64, 64, 32, 16]
+    channels: &widths [64, 64, 32, 32]
     mix_prob: 0
   discriminator:
     type: ADAStyleGAN2Discriminator
@@ -20,7 +20,6 @@ model:
     channels: *widths
     data_aug:
       type: ADAAug
-      ada_kimg: 200
       aug_pipeline:
         xflip: 1
         rotate90: 1
@@ -39,7 +38,7 @@ model:
     r1_loss_weight: 8
     r1_interval: 16
     norm_mode: HWC
-    # The paper's recipe for 32 pixels has no path length regulariser, and no style mixing.
+    # Like style mixing, path length is off, as in the ADA paper's tuning for CIFAR-10.
     g_reg_weight: 0
 
 train_dataloader:
@@ -51,7 +50,7 @@ train_cfg: { type: IterBasedTrainLoop, max_iters: 10000 }
 
 optim_wrapper:
   generator: &adam
-    optimizer: { type: Adam, lr: 5.0e-3, betas: [0, 0.99] }
+    optimizer: { type: Adam, lr: 2.5e-3, betas: [0, 0.99] }
   discriminator: *adam
 
 default_hooks:

@@ -25,6 +25,8 @@ import type { TrainedNetwork } from './trainer.js';
 const FORMAT_VERSION = 1;
 const METADATA_KEY = 'limpid.training';
 const PREFIX = 'training/';
+/** Before each key of the trainer's own state dict. */
+export const TRAINER_PREFIX = `${PREFIX}model/`;
 
 const progress = z.object({
   iter: z.int().nonnegative(),
@@ -123,7 +125,7 @@ function parseHeader(json: string, uri: string): z.output<typeof header> {
   }
 }
 
-function within<T>(named: ReadonlyMap<string, T>, prefix: string): Map<string, T> {
+export function within<T>(named: ReadonlyMap<string, T>, prefix: string): Map<string, T> {
   const inside = [...named].filter(([name]) => name.startsWith(prefix));
   return new Map(inside.map(([name, value]) => [name.slice(prefix.length), value]));
 }

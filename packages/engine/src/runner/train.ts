@@ -171,6 +171,7 @@ async function setUp(
     }
   } else if (loadFrom !== undefined) {
     await weights.loadProduct(runner.trainer, { ...loadOptions, checkpoint: loadFrom });
+    await weights.loadCompanions(runner.trainer, loadFrom);
   } else if (loadOptions) {
     config.noteUnused('load_options (there is no load_from)');
   }

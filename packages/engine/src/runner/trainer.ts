@@ -29,6 +29,8 @@ export interface TrainedNetwork {
   readonly config: ComponentConfig;
   /** They let `load_from` name a file in another project's spelling. */
   readonly architectures?: readonly Architecture<AnyModule>[] | undefined;
+  /** Parts of the trainer, by key, that training also takes from `load_from` if it has them. */
+  readonly companions?: Readonly<Record<string, AnyModule>> | undefined;
 }
 
 /** Weights that a network starts from. */

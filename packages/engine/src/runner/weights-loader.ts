@@ -5,6 +5,7 @@ import { resolveModel, type ZooEntry } from '@limpid/core/zoo';
 import { listSome } from '@limpid/fileio/base';
 import { readCheckpoint } from '@limpid/fileio/checkpoint';
 
+import { TRAINER_PREFIX, within as under } from './checkpoint-file.js';
 import type { RunConfig } from './run-config.js';
 import type { StartingWeights, Trainer } from './trainer.js';
 
@@ -41,6 +42,26 @@ export class WeightsLoader {
 
     const loaded = network.stateDict();
     average?.stateDict().forEach((variable, name) => variable.assign(loaded.get(name)!));
+  }
+
+  /** Fills the product's companions from a whole model's file, be it Limpid's or OpenMMLab's. */
+  async loadCompanions(trainer: Trainer, checkpoint: string): Promise<void> {
+    for (const [name, network] of Object.entries(trainer.product().companions ?? {})) {
+      const source = await this.locate(checkpoint);
+      const { tensors } = await readCheckpoint(source);
+      const part = ['', 'state_dict.', TRAINER_PREFIX]
+        .map((container) => under(tensors, `${container}${name}.`))
+        .find(({ size }) => size > 0);
+
+      if (part) {
+        this.report(
+          `The ${name} of ${source}`,
+          loadState(network, part, { source, strict: false }),
+        );
+      } else {
+        this.config.notify(`${source} has no ${name}, so that starts untrained.`);
+      }
+    }
   }
 
   /** A model that a task's `zoo` knows, by name or by address, comes from the cache. */

@@ -122,6 +122,18 @@ describe('BaseGAN', () => {
     );
   });
 
+  it('takes the discriminator from load_from too, and says when the file has none', async () => {
+    const toy = await TOYS.StyleGAN2();
+    const first = await run(toy, 2);
+    const still = { discriminator: { optimizer: { lr: 0 } } };
+    const from = (load_from) => run(toy, 2, { load_from, optim_wrapper: still });
+    const key = 'training/model/discriminator.final_linear.1.bias';
+
+    const whole = await from(join(first.workDir, 'iter_2.safetensors'));
+    expect((await whole.tensorsAt()).get(key)).toEqual((await first.tensorsAt()).get(key));
+    expect((await from(first.weights)).notices.join()).toContain('has no discriminator');
+  });
+
   it('starts a generator and its average from `pretrained`', async () => {
     const toy = await TOYS.StyleGAN2();
     const { weights } = await run(toy, 2);
@@ -174,9 +186,10 @@ describe('progressive growing', () => {
   it('shrinks the largest images itself without the hook, and shows samples at the final size', async () => {
     const sheet = { type: 'GAN', name: 'both', n_samples: 4, sample_model: 'ema/orig' };
     const custom_hooks = [{ type: 'VisualizationHook', interval: 1, vis_kwargs_list: sheet }];
-    const { workDir, logged } = await run(await TOYS.PGGAN(), 1, { custom_hooks });
+    const { workDir, logged, notices } = await run(await TOYS.PGGAN(), 1, { custom_hooks });
 
     expect(logged('curr_scale')).toEqual([4]);
+    expect(notices.join()).toContain('before the generator has fully grown to 8 pixels');
     expect(await readImage(join(workDir, 'images/train/1/both_orig.png'))).toMatchObject({
       width: 16,
       height: 16,

@@ -1,7 +1,7 @@
 import type { DataSample } from '@limpid/core/contracts';
 import { buffer } from '@limpid/core/nn';
 import type { OptimWrapper, OptimWrapperDict } from '@limpid/engine/optim';
-import type { TrainStep } from '@limpid/engine/runner';
+import type { Preparation, TrainStep } from '@limpid/engine/runner';
 import { LimpidError } from '@limpid/fileio/base';
 import {
   interpolate,
@@ -33,6 +33,7 @@ export class ProgressiveGAN extends BaseGAN {
   private readonly shownImages: Variable;
   private readonly schedule: Schedule;
   private readonly shrinking: Shrinking;
+  private notify: Preparation['notify'];
 
   constructor(parts: GanParts, schedule: Schedule, shrinking: Shrinking) {
     super(parts);
@@ -45,6 +46,11 @@ export class ProgressiveGAN extends BaseGAN {
   /** That of the next iteration. */
   get trainingGrowth(): Growth {
     return growthAfter(this.shown, this.schedule);
+  }
+
+  override prepare(run: Preparation): Promise<void> {
+    this.notify = run.notify;
+    return super.prepare(run);
   }
 
   override trainStep(
@@ -60,6 +66,11 @@ export class ProgressiveGAN extends BaseGAN {
     const next = this.trainingGrowth.scale;
     if (next !== scale && optim instanceof GrowingOptimizers) {
       optim.grow(scale, next);
+    }
+    if (step.iter + 1 === step.maxIters && (scale < this.lastScale || transitionWeight < 1)) {
+      this.notify?.(
+        `The run ends before the generator has fully grown to ${this.lastScale} pixels, so its saved weights are not ready for use. Raise max_iters and resume.`,
+      );
     }
     return {
       ...logged,

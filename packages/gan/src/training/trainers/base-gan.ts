@@ -185,7 +185,10 @@ export class BaseGAN extends Trainer {
 
   product(): TrainedNetwork {
     const { config } = this.parts.generator;
-    return { network: this.generator, average: this.generatorEma, config, architectures };
+    const { generator: network, generatorEma: average, discriminator } = this;
+    const hasOwnStart = this.parts.discriminator?.pretrained !== undefined;
+    const companions = discriminator && !hasOwnStart ? { discriminator } : undefined;
+    return { network, average, config, architectures, companions };
   }
 
   override dispose(): void {
