@@ -180,6 +180,12 @@ describe("BasicSR's training sets", () => {
     await expect(reds()).rejects.toThrow('are the same frame');
     renameSync(join(folders.lq, '011', '2.jpg'), join(folders.lq, '011', '3.png'));
     await expect(reds()).rejects.toThrow('different numbers of frames for 011 (2 and 3)');
+    rmSync(join(folders.lq, '011', '2.png'));
+    await expect(reds()).rejects.toThrow(/3\.png would pair with .*2\.png/);
+    rmSync(join(folders.gt, '011', '2.png'));
+    await expect(paired('Vimeo90KDataset', folders, WINDOWS)).rejects.toThrow(
+      /1\.png would pair with .*3\.png/,
+    );
     rmSync(join(folders.lq, '011'), { recursive: true });
     await expect(reds()).rejects.toThrow(/lq lacks 1 clip of .*gt: 011/);
   });

@@ -159,7 +159,7 @@ function keyOf({ name, frames }: ClipGroup, frame: number | undefined): string {
 /** `KEY_frames` and `KEY_path` for each folder, and the names of the ground truth's frames. */
 function filesOf(clip: ClipGroup, { loadFramesList }: Options): SampleMeta {
   const lists = Object.entries(clip.frames).map(
-    ([key, all]) => [key, named(all, loadFramesList[key] as string[] | undefined)] as const,
+    ([key, all]) => [key, named(all, loadFramesList[key])] as const,
   );
   const entries = lists.flatMap(([key, frames]): [string, unknown][] => [
     [`${key}_frames`, frames.map(({ uri }) => uri)],

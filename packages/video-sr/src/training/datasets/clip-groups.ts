@@ -82,6 +82,7 @@ export async function listClipGroups(
     return { ...clip, chosen: chosenFrames(clip, listed?.get(name), listFile) };
   });
   refuseUneven(clips, roots, options);
+  clips.forEach(refuseSlipped);
 
   const misstated = clips.filter(
     ({ name, length }) => (listed?.get(name)?.length ?? length) !== length,
@@ -202,6 +203,27 @@ function refuseUneven(
     throw new LimpidError(
       `${Object.values(roots).join(' and ')} have different numbers of frames for ${listSome(uneven, 3)}. Each input needs its ground truth.`,
     );
+  }
+}
+
+/** Folders may name their frames differently. But where the names agree in part, a frame is missing. */
+function refuseSlipped({ frames, length }: ClipGroup): void {
+  const lists = Object.values(frames);
+  const whole = lists.find((each) => each.length === length)!;
+
+  for (const other of lists) {
+    const isCentreOnly = other.length < length;
+    const partners = isCentreOnly ? [whole[Math.floor(length / 2)]] : whole;
+    const odd = other.findIndex(({ name }, index) => name !== partners[index].name);
+    const areNamedAlike = isCentreOnly
+      ? whole.some(({ name }) => name === other[0].name)
+      : other.some(({ name }, index) => name === whole[index].name);
+
+    if (odd >= 0 && areNamedAlike) {
+      throw new LimpidError(
+        `${other[odd].uri} would pair with ${partners[odd].uri}. Add the frames that each folder lacks.`,
+      );
+    }
   }
 }
 
