@@ -4,6 +4,7 @@
 #include "kernels/conv_depthwise.h"
 #include "kernels/conv_gemm.h"
 #include "kernels/conv_narrow.h"
+#include "kernels/conv_shared_winograd.h"
 #include "kernels/conv_winograd.h"
 #include "kernels/winograd_eight_points.h"
 #include "kernels/winograd_six_points.h"
@@ -35,6 +36,8 @@ inline ConvAlgorithm ChooseGeneralAlgorithm(const ConvShape& shape, const Pass& 
 }
 
 inline ConvAlgorithm ChooseAlgorithm(const ConvShape& shape, Direction direction) {
+  if (StridedWinogradConv::Pays(shape)) return ConvAlgorithm::kWinograd;
+
   const Pass pass(shape, direction);
   return NarrowConv::Pays(shape, pass) ? ConvAlgorithm::kNarrow
                                        : ChooseGeneralAlgorithm(shape, pass);
@@ -56,6 +59,13 @@ void WithGeneralAlgorithm(const ConvShape& shape, Direction direction, const Use
 // of all the packed weights.
 template <class Visit>
 Index VisitPasses(const ConvShape& shape, Direction direction, const Visit& visit) {
+  // This one takes all of backward's passes at once.
+  if (StridedWinogradConv::Pays(shape)) {
+    const Pass pass(shape, direction);
+    visit(StridedWinogradConv(shape, direction), pass, 0);
+    return StridedWinogradConv::PackedSize(pass);
+  }
+
   Index offset = 0;
   const auto with = [&](auto algorithm) {
     ForEachPass(shape, direction, [&](const Pass& pass) {
@@ -64,8 +74,11 @@ Index VisitPasses(const ConvShape& shape, Direction direction, const Visit& visi
     });
   };
 
-  if (ChooseAlgorithm(shape, direction) == ConvAlgorithm::kNarrow) {
+  const ConvAlgorithm chosen = ChooseAlgorithm(shape, direction);
+  if (chosen == ConvAlgorithm::kNarrow) {
     with(NarrowConv{});
+  } else if (chosen == ConvAlgorithm::kWinograd && WideWinogradConv::Fits(shape)) {
+    with(WideWinogradConv(shape, direction));
   } else {
     WithGeneralAlgorithm(shape, direction, with);
   }
@@ -92,9 +105,11 @@ inline void Convolve(const ConvShape& shape, Direction direction, Parts source, 
 
 inline void WeightGradient(const ConvShape& shape, const float* input, const float* gradient,
                            float* weights) {
-  WithGeneralAlgorithm(shape, Direction::kForward, [&](auto algorithm) {
+  const auto use = [&](auto algorithm) {
     algorithm.WeightGradient(Pass(shape, Direction::kForward), input, gradient, weights);
-  });
+  };
+  if (StridedWinogradConv::Pays(shape)) return use(StridedWinogradConv(shape, Direction::kForward));
+  WithGeneralAlgorithm(shape, Direction::kForward, use);
 }
 
 }  // namespace limpid::LIMPID_ISA

@@ -77,6 +77,12 @@ const plain3 = {
   dilation: fc.constant([1, 1]),
 };
 const wide = { stride: plain3.stride, inputs: between(8, 19), outputs: between(6, 21) };
+const strided = {
+  ...plain3,
+  stride: fc.constant([2, 2]),
+  inputs: between(32, 35),
+  outputs: between(32, 35),
+};
 
 const FAMILIES = [
   [
@@ -109,6 +115,26 @@ const FAMILIES = [
     '7×7',
     { ...wide, kernel: fc.constant([7, 7]), dilation: pair(1, 2), slack: pair(3, 6) },
     4,
+  ],
+  [
+    'winograd',
+    'deep and wide 3×3',
+    {
+      ...plain3,
+      batch: one,
+      inputs: between(256, 259),
+      outputs: between(256, 259),
+      padding: pair(0, 1),
+      slack: pair(5, 6),
+    },
+    1,
+  ],
+  ['winograd', '3×3 at stride 2', { ...strided, batch: between(2, 3), slack: pair(21, 25) }, 3],
+  [
+    'winograd',
+    'many tiles at stride 2',
+    { ...strided, batch: one, inputs: fc.constant(32), slack: pair(56, 58) },
+    1,
   ],
   ['gemm', 'any kernel', { inputs: between(1, 7), outputs: between(1, 70) }, 50],
   [
@@ -201,6 +227,23 @@ onEveryTarget(() => {
       },
       30,
     );
+  });
+
+  test('joined inputs, bias and activation are applied at stride 2 too', () => {
+    const random = randomTensors(2);
+    const parts = [random([1, 31, 32, 13]), random([1, 31, 32, 21])];
+    const [x, w, bias] = [concat(parts), random([33, 34, 3, 3]), random([33])];
+    const options = { stride: 2, padding: 1 };
+    const geometry = convGeometry(x.shape, w.shape, options);
+
+    const biases = bias.dataSync();
+    const noGradient = new Float32Array(sizeOf(geometry.output));
+    const expected = plainConv(x.dataSync(), w.dataSync(), noGradient, geometry)
+      .y.map((value, i) => value + biases[i % biases.length])
+      .map((value) => Math.max(value, 0.2 * value));
+
+    expect(loadAddon().planConv(geometry, 'forward').algorithm).toBe('winograd');
+    expectValues(conv2d(parts, w, { ...options, bias, slope: 0.2 }), expected, TOLERANCE);
   });
 
   test('a weight that is assigned new values is packed again', () => {
