@@ -8,6 +8,7 @@ import {
   type PGGANGenerator,
   type StyleBasedGenerator,
   type StyleControls,
+  type StyleGAN1Discriminator,
   type StyleGAN2Discriminator,
 } from '@limpid/gan/networks';
 import { pathLengthPenalty, r1Penalty } from '@limpid/losses';
@@ -129,6 +130,12 @@ const styleGan2Adapters = [
       );
     },
   ),
+  network(
+    'mmagic.StyleGAN2Discriminator',
+    '_conditional',
+    (discriminator: StyleGAN2Discriminator, inputs) =>
+      discriminator.call(image(inputs.image), { labelVectors: inputs.label as Tensor2D }),
+  ),
   network('mmagic.StyleGAN2Discriminator', '', score),
   network('basicsr.StyleGAN2Discriminator', '_r1', r1),
   network('basicsr.StyleGAN2Discriminator', '', score),
@@ -143,6 +150,15 @@ const growingAdapters = [
   ),
   network('mmagic.StyleGAN1Generator', '', (generator: StyleBasedGenerator, { z }) =>
     draw(generator, z, {}),
+  ),
+  network('mmagic.StyleGAN1Discriminator', '', (discriminator: StyleGAN1Discriminator, inputs) =>
+    discriminator.call(image(inputs.image), { growth: { scale: 16, transitionWeight: 0.3 } }),
+  ),
+  network('mmagic.PGGANGenerator', '_unfused', (generator: PGGANGenerator, { z, label }) =>
+    toChannelsFirst(generator.call(z as Tensor2D, { labelVectors: label as Tensor2D })),
+  ),
+  network('mmagic.PGGANDiscriminator', '_classes', (discriminator: PGGANDiscriminator, inputs) =>
+    discriminator.classify(image(inputs.image)),
   ),
   network('mmagic.PGGANGenerator', '', (generator: PGGANGenerator, { z }) =>
     toChannelsFirst(generator.call(z as Tensor2D, { growth: FADING_IN })),
