@@ -1,8 +1,9 @@
 import { errorCode, LimpidError, reasonOf } from '../base/index.js';
 import { importOptional } from '../storage/optional-package.js';
+import type * as Ffmpeg from './ffmpeg/index.js';
 
 /** Only the files under `ffmpeg/` import node-av, so that folders of frames work without it. */
-export function loadFfmpeg(purpose: string) {
+export function loadFfmpeg(purpose: string): Promise<typeof Ffmpeg> {
   return importOptional('node-av', purpose, () =>
     import('./ffmpeg/index.js').catch((cause: unknown) => {
       if (errorCode(cause) === 'ERR_MODULE_NOT_FOUND') {

@@ -452,6 +452,17 @@ describe('faults', () => {
     expect(source.damage?.message).toMatch(/in\.mp4 is damaged near (0\.[89]|1)/);
   });
 
+  test('a stretch that Matroska’s reader passes over is reported', async () => {
+    ffmpeg(`${PATTERN} ${X264} -vf noise=alls=30:allf=t -crf 5 -g 15 in.mkv`);
+    const bytes = readFileSync(at('in.mkv'));
+    const cluster = bytes.indexOf('1f43b675', bytes.length >> 2, 'hex');
+    writeFileSync(at('in.mkv'), bytes.fill(0, cluster, cluster + 64));
+    const source = await openVideo(at('in.mkv'));
+
+    expect(await framesOf(source)).toHaveLength(45);
+    expect(source.damage?.message).toContain('in.mkv is damaged near');
+  });
+
   test.each([
     ['sound that outlasts it', `-f lavfi -i testsrc2=64x48:d=1 ${BEEP} ${X264} in.mkv`],
     ['an edit list', '-ss 0.7 -i whole.mp4 -c copy in.mp4'],

@@ -38,6 +38,8 @@ export interface StoredFrame {
 /** Some formats seek only roughly, so a seek that lands too late is tried again from earlier. */
 const SEEK_MARGINS_SECONDS = [0, 20];
 const PACKETS_A_TURN = 256;
+/** Matroska's reader passes over damage without an error. It leaves a hole in both bytes and time. */
+const LEAST_HOLE = { bytes: 1024, seconds: 0.2 };
 
 export class Decoding {
   /** Frames of the range so far, and the time at which the last of them ends. */
@@ -191,8 +193,10 @@ export class Decoding {
   /** The video's packets, and then `null`. */
   private async *packets(input: FormatContext): AsyncGenerator<Packet | null, void, void> {
     const timeBases = input.streams.map(({ timeBase }) => timeBase);
+    const hidesDamage = input.iformat?.name?.startsWith('matroska') ?? false;
     const packet = newPacket();
     try {
+      let nextByte = Infinity;
       let code: number;
       let isCorrupt = false;
       // A read is brief. Awaiting it would stall decoding for as long as the caller computes.
@@ -200,9 +204,19 @@ export class Decoding {
         const ticks = ticksOf(packet.pts) ?? ticksOf(packet.dts);
         const timeBase = timeBases.at(packet.streamIndex);
         if (ticks !== undefined && timeBase) {
+          const isHole =
+            Number(packet.pos) - nextByte > LEAST_HOLE.bytes &&
+            secondsOf(ticks, timeBase) - this.latestPacket > LEAST_HOLE.seconds;
+          const since = this.latestPacket - this.track.origin;
+          if (hidesDamage && isHole && !isAfter(since, this.range)) {
+            this.faults.push(since);
+          }
           const end = secondsOf(ticks + Number(packet.duration), timeBase);
           this.latestPacket = Math.max(this.latestPacket, end);
         }
+        // The packets of sound that share a block all have its position.
+        const isInBlock = count > 1 && packet.pos < nextByte;
+        nextByte = (isInBlock ? nextByte : Number(packet.pos)) + packet.size;
         isCorrupt = packet.hasFlags(AV_PKT_FLAG_CORRUPT);
 
         // An empty packet would tell the decoder that the stream has ended.
