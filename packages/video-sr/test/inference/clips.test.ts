@@ -160,11 +160,12 @@ describe.each(Object.keys(KINDS))('a run of a %s network', (kind) => {
 
     const tensors = liveTensors();
     let made = 0;
-    for await (const _ of runnerOf(KINDS[kind]()).stream(endless(), {
+    for await (const image of runnerOf(KINDS[kind]()).stream(endless(), {
       scale: 2,
       timeScale: 1,
       window: 8,
     })) {
+      expect(image.data[0]).toBe(7);
       expect(read - made).toBeLessThanOrEqual(12);
       if (++made === 42) {
         break;
