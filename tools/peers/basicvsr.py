@@ -8,6 +8,7 @@ from video_layers import Deformable, Enlarging, blocks, leaky, like
 FLOW_WIDTHS = [8, 32, 64, 32, 16, 2]
 LEVELS, GROUPS, REACH, OUTER_BLOCKS = 6, 16, 10, 5
 BRANCHES = ["backward_1", "forward_1", "backward_2", "forward_2"]
+MEAN, DEVIATION = torch.tensor([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]]).view(2, 3, 1, 1)
 
 
 def positions_of(flow):
@@ -41,8 +42,7 @@ class SPyNet(nn.Module):
         """For each step of -1 and 1, the flow from each frame to that neighbour."""
         height, width = clip.shape[2:]
         size = [-(-side // 32) * 32 for side in (height, width)]
-        mean, deviation = torch.tensor([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]])[..., None, None]
-        pyramid = [(F.interpolate(clip, size, mode="bilinear") - mean) / deviation]
+        pyramid = [(F.interpolate(clip, size, mode="bilinear") - MEAN) / DEVIATION]
         while len(pyramid) < LEVELS:
             pyramid.insert(0, F.avg_pool2d(pyramid[0], 2))
 
@@ -52,7 +52,7 @@ class SPyNet(nn.Module):
                 if flow is None:
                     flow = torch.zeros_like(frames[firsts, :2])
                 else:
-                    flow = F.interpolate(2 * flow, scale_factor=2, mode="bilinear", align_corners=True)
+                    flow = F.interpolate(2 * flow, None, 2, "bilinear", align_corners=True)
                 flow = level(frames[firsts], frames[seconds], flow)
             ratios = torch.tensor([width / size[1], height / size[0]]).view(2, 1, 1)
             return F.interpolate(flow, (height, width), mode="bilinear").mul_(ratios).split(1)
@@ -64,7 +64,8 @@ class SPyNet(nn.Module):
 class Trunk(nn.Module):
     def __init__(self, inputs, features, length):
         super().__init__()
-        self.main = nn.Sequential(conv(inputs, features), nn.LeakyReLU(0.1, True), blocks(features, length))
+        entry = conv(inputs, features), nn.LeakyReLU(0.1, True)
+        self.main = nn.Sequential(*entry, blocks(features, length))
 
     def forward(self, *parts):
         return self.main(torch.cat(parts, 1))
@@ -79,7 +80,8 @@ class BasicVSR(Enlarging):
     def __init__(self, num_feat, num_block):
         super().__init__(num_feat)
         self.spynet, self.fusion = SPyNet(), nn.Conv2d(2 * num_feat, num_feat, 1)
-        self.backward_trunk, self.forward_trunk = (Trunk(3 + num_feat, num_feat, num_block) for _ in range(2))
+        self.backward_trunk = Trunk(3 + num_feat, num_feat, num_block)
+        self.forward_trunk = Trunk(3 + num_feat, num_feat, num_block)
 
     def propagate(self, trunk, frames, flows, back):
         state = like(frames[0], torch.zeros(1, self.fusion.out_channels, *frames[0].shape[2:]))
@@ -101,7 +103,8 @@ class SecondOrderAlignment(Deformable):
         layers = []
         for inputs in [3 * features + 4, features, features]:
             layers += [conv(inputs, features), nn.LeakyReLU(0.1, True)]
-        super().__init__(2 * features, features, nn.Sequential(*layers, conv(features, 27 * GROUPS)))
+        predictor = nn.Sequential(*layers, conv(features, 27 * GROUPS))
+        super().__init__(2 * features, features, predictor)
 
     def forward(self, features, states, flows):
         first, second = map(warp, states, flows)
@@ -139,4 +142,5 @@ class BasicVSRPlusPlus(Enlarging):
         grid = [[self.feat_extract(frame)] for frame in frames]
         for name in BRANCHES:
             self.propagate(name, grid, flows)
-        return torch.cat([self.enlarge(self.reconstruction(*grid.pop(0)), frame) for frame in frames])
+        merged = (self.reconstruction(*grid.pop(0)) for _ in frames)
+        return torch.cat(list(map(self.enlarge, merged, frames)))

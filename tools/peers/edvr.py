@@ -25,7 +25,7 @@ class Alignment(nn.Module):
         super().__init__()
 
         def convs(**inputs):
-            return nn.ModuleDict({key: conv(count * features, features) for key, count in inputs.items()})
+            return nn.ModuleDict({key: conv(n * features, features) for key, n in inputs.items()})
 
         def deformable():
             return Deformable(features, features, conv(features, 27 * GROUPS))
@@ -33,7 +33,8 @@ class Alignment(nn.Module):
         self.offset_conv1, self.offset_conv2 = convs(l1=2, l2=2, l3=2), convs(l1=2, l2=2, l3=1)
         self.offset_conv3, self.feat_conv = convs(l1=1, l2=1), convs(l1=2, l2=2)
         self.dcn_pack = nn.ModuleDict({level: deformable() for level in self.offset_conv1})
-        self.cas_offset_conv1, self.cas_offset_conv2 = conv(2 * features, features), conv(features, features)
+        self.cas_offset_conv1 = conv(2 * features, features)
+        self.cas_offset_conv2 = conv(features, features)
         self.cas_dcnpack = deformable()
 
     def forward(self, neighbour, centre):
@@ -55,13 +56,15 @@ class Alignment(nn.Module):
 class Fusion(nn.Module):
     def __init__(self, features, frames):
         super().__init__()
-        self.temporal_attn1, self.temporal_attn2 = conv(features, features), conv(features, features)
+        self.temporal_attn1 = conv(features, features)
+        self.temporal_attn2 = conv(features, features)
         self.feat_fusion = nn.Conv2d(frames * features, features, 1)
         # The end of each key, its inputs as a multiple of the width, and its kernel.
         spatial = [("1", frames, 1), ("2", 2, 1), ("3", 1, 3), ("4", 1, 1), ("5", 1, 3)]
         spatial += [("_l1", 1, 1), ("_l2", 2, 3), ("_l3", 1, 3), ("_add1", 1, 1), ("_add2", 1, 1)]
         for name, inputs, kernel in spatial:
-            self.add_module(f"spatial_attn{name}", nn.Conv2d(inputs * features, features, kernel, 1, kernel // 2))
+            layer = nn.Conv2d(inputs * features, features, kernel, padding=kernel // 2)
+            self.add_module(f"spatial_attn{name}", layer)
 
     def forward(self, aligned):
         def layer(name, x):
@@ -81,7 +84,8 @@ class Fusion(nn.Module):
 class EDVR(Enlarging):
     def __init__(self, num_feat, num_frame, num_extract_block, num_reconstruct_block):
         super().__init__(num_feat)
-        self.conv_first, self.feature_extraction = conv(3, num_feat), blocks(num_feat, num_extract_block)
+        self.conv_first = conv(3, num_feat)
+        self.feature_extraction = blocks(num_feat, num_extract_block)
         self.conv_l2_1, self.conv_l3_1 = (nn.Conv2d(num_feat, num_feat, 3, 2, 1) for _ in range(2))
         self.conv_l2_2, self.conv_l3_2 = conv(num_feat, num_feat), conv(num_feat, num_feat)
         self.pcd_align, self.fusion = Alignment(num_feat), Fusion(num_feat, num_frame)
