@@ -18,6 +18,7 @@ export { type CommandContext, type CommandFactory, type Program, runProgram } fr
 export { ProgressBar } from './progress-bar.js';
 export type { TaskPackage } from './task-package.js';
 export {
+  asArgument,
   type TimeRangeFlags,
   type VideoFlags,
   withTimeRangeFlags,

@@ -41,7 +41,8 @@ export function withVideoFlags(command: Command): Command {
     .option('--quality <1-100>', 'of a lossy output (default for video: 80)', wholeNumber(1, 100));
 }
 
-function asArgument<Value>(parse: (text: string) => Value): (text: string) => Value {
+/** Makes a parser's error that of a flag's value. */
+export function asArgument<Value>(parse: (text: string) => Value): (text: string) => Value {
   return (text) => {
     try {
       return parse(text);

@@ -32,7 +32,7 @@ export interface ImageWork {
 interface Outcome {
   readonly image: Image;
   /** What to report beside the image's size. */
-  readonly facts?: Readonly<Record<string, number>>;
+  readonly facts?: Readonly<Record<string, number | string>>;
 }
 
 /** `suffix` ends the name of an output that is put beside its input. */

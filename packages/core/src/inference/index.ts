@@ -4,6 +4,7 @@ export {
   type BatchOptions,
   type BatchPlan,
   type Failure,
+  type FileJob,
   type Job,
   planBatch,
 } from './batch-plan.js';

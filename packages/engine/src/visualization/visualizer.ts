@@ -1,13 +1,13 @@
 import { parse } from 'node:path';
 
 import type { DataSample, PixelArray } from '@limpid/core/contracts';
+import { imageGrid } from '@limpid/core/pixels';
 import { componentConfig, unused } from '@limpid/core/registry';
 import { LimpidError } from '@limpid/fileio/base';
 import { z } from 'zod';
 
 import type { Painter } from '../data/index.js';
 import { safeRelativePath } from '../runner/safe-path.js';
-import { imageGrid } from './image-grid.js';
 import type { LoggedRun, Mode, Outcome, ScalarRecord, VisBackend } from './vis-backend.js';
 
 const USUAL_ARRAYS = ['img', 'pred', 'gt'];

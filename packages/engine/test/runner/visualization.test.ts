@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { isAbsolute, join, relative } from 'node:path';
 
+import { imageGrid } from '@limpid/core/pixels';
 import { readImage } from '@limpid/fileio/image';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -10,7 +11,6 @@ import { testData } from '#test-support/paths';
 
 import { safeRelativePath } from '../../src/runner/safe-path.js';
 import { imageRecord, scalarsRecord, versionRecord } from '../../src/visualization/event-record.js';
-import { imageGrid } from '../../src/visualization/image-grid.js';
 import { crashAt, repeatable, toyRun } from './toy.js';
 
 const images = (run, name) => run.log(undefined, name).flatMap(({ image }) => image ?? []);

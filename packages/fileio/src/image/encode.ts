@@ -50,7 +50,10 @@ export async function encodeImage(
   return format === 'png' && pngChunks.length > 0 ? withPngChunks(bytes, pngChunks) : bytes;
 }
 
-function checkCompression(format: ImageFormat, { quality, chromaSubsampling }: Compression): void {
+export function checkCompression(
+  format: ImageFormat,
+  { quality, chromaSubsampling }: Compression,
+): void {
   if (chromaSubsampling !== undefined && format !== 'jpeg') {
     throw new LimpidError(`chromaSubsampling is a setting of jpeg, not of ${format}`);
   }

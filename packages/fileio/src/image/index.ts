@@ -1,3 +1,4 @@
+export { type AnimationOptions, checkAnimation, saveAnimation } from './animation.js';
 export type { EncodeOptions } from './encode.js';
 export {
   checkEncodable,

@@ -1,6 +1,6 @@
 import { deflateSync } from 'node:zlib';
 
-import type { Sharp } from 'sharp';
+import type { Sharp, WebpOptions } from 'sharp';
 
 import type { ImageFormat } from './formats.js';
 import type { ImageMetadata } from './metadata.js';
@@ -54,8 +54,7 @@ export async function encodeWithSharp(
         })
         .toBuffer();
     case 'webp':
-      quality ??= DEFAULT_QUALITY.webp;
-      return pipeline.webp(quality === 100 ? { lossless: true } : { quality }).toBuffer();
+      return pipeline.webp(webpCompression(quality)).toBuffer();
     case 'avif':
       quality ??= DEFAULT_QUALITY.avif;
       return pipeline
@@ -70,6 +69,10 @@ export async function encodeWithSharp(
     case 'gif':
       return pipeline.gif().toBuffer();
   }
+}
+
+export function webpCompression(quality = DEFAULT_QUALITY.webp): WebpOptions {
+  return quality === 100 ? { lossless: true } : { quality };
 }
 
 /** The same colours in sRGB, for a format that cannot carry their profile. */

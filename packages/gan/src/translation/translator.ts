@@ -6,6 +6,7 @@ import { LimpidError } from '@limpid/fileio/base';
 import { checkAllocatable, type Image, type ImageSource, readImage } from '@limpid/fileio/image';
 import { type BackendName, Random, releaseIdleMemory, useBackend } from '@limpid/ops';
 
+import { checkChoice } from '../model-choice.js';
 import { architectures } from '../networks/architectures/index.js';
 import { HeldStatistics, type Inference, WHOLE_IMAGES } from '../networks/blocks/inference.js';
 import { DomainGenerators } from '../networks/translation/domain-generators.js';
@@ -75,7 +76,7 @@ export class ImageTranslator implements Translator {
 
   static async load(options: TranslatorOptions): Promise<ImageTranslator> {
     const { model, backend, threads, signal, onProgress } = options;
-    checkChoice(model);
+    checkChoice(model, 'translation');
     await useBackend(backend, { threads });
 
     const source = await resolveModel(model, zoo, { signal, onProgress });
@@ -171,18 +172,3 @@ export class ImageTranslator implements Translator {
 }
 
 type Settled = TranslateOptions & { to: string; seed: number; tile: number };
-
-/** Refuses a named model of another task before it is downloaded. */
-function checkChoice(model: string | undefined): asserts model is string {
-  const entry = zoo.find(({ name }) => name === model);
-  if (model !== undefined && (entry?.task ?? 'translation') === 'translation') {
-    return;
-  }
-  const choices = zoo
-    .filter(({ task }) => task === 'translation')
-    .map(({ name, licence }) => `\n  ${name}: ${licence}`);
-  const problem = entry ? `${entry.name} is for ${entry.task}` : 'no translation model is bundled';
-  throw new LimpidError(
-    `${problem}. Set the model (--model) to Pix2Pix or CycleGAN weights, such as "limpid train" saves, or to one of these, which is then downloaded:${choices.join('')}`,
-  );
-}

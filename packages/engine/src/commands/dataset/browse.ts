@@ -6,11 +6,11 @@ import {
   type TaskPackage,
 } from '@limpid/core/command-kit';
 import type { DataSample, PixelArray } from '@limpid/core/contracts';
+import { imageGrid } from '@limpid/core/pixels';
 import { LimpidError } from '@limpid/fileio/base';
 import { exists } from '@limpid/fileio/storage';
 
 import { buildPainter, createDataLoader, type DataLoader } from '../../data/index.js';
-import { imageGrid } from '../../visualization/image-grid.js';
 import { type ConfiguredLoaders, type LoaderFlags, readLoaders } from './configured-loaders.js';
 
 export interface BrowseFlags extends JsonFlag, LoaderFlags {

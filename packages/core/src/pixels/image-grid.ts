@@ -1,6 +1,7 @@
-import type { PixelArray } from '@limpid/core/contracts';
-import { toBytes, toRgb } from '@limpid/core/pixels';
 import { Image } from '@limpid/fileio/image';
+
+import type { PixelArray } from '../contracts/index.js';
+import { toBytes, toRgb } from './colour.js';
 
 const RGB = 3;
 const BACKGROUND = 127;
