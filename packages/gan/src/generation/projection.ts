@@ -14,6 +14,7 @@ import {
   Random,
   tensor,
   type Tensor,
+  type Tensor3D,
   type Tensor4D,
   tidy,
   zeros,
@@ -58,7 +59,7 @@ export async function findLatent(
   const random = new Random('projection', search.seed);
   const { centre, spread } = await measureLatents(sampler, search.label);
 
-  const everyRow = (latent: Tensor) => broadcastTo(latent, [1, numLatents, latentSize]);
+  const everyRow = (latent: Tensor): Tensor3D => broadcastTo(latent, [1, numLatents, latentSize]);
   const distanceOf = (latent: Tensor, maps: Tensor[]): Tensor => {
     const images = network.synthesize(everyRow(latent), { layerNoise: maps as Tensor4D[] });
     return search.distance(sampler.toColours(images), target);
@@ -106,7 +107,9 @@ export async function findLatent(
       release();
       states = next;
       if (!(await states[0].parameter.data()).every(Number.isFinite)) {
-        throw new LimpidError(`projection diverged at step ${step + 1}. Lower the learning rate.`);
+        throw new LimpidError(
+          `projection diverged at step ${step + 1}. Lower the learning rate, or check the weights.`,
+        );
       }
       onProgress?.({ done: step + 1, total: steps });
     }

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { VggFeatures } from '@limpid/core/backbones';
 import { withLayerRandom } from '@limpid/core/nn';
 import { writeSafetensors } from '@limpid/fileio/checkpoint';
+import { dump } from '@limpid/fileio/serialization';
 import { describeBackend, liveTensors, Random, tensor, tidy, useBackend } from '@limpid/ops';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -154,6 +155,25 @@ describe('drawing', () => {
     ],
   ])('refusal %#: says what cannot be done', async (config, ask, message) => {
     await expect(ask((await loadTiny(config)).generator)).rejects.toThrow(message);
+  });
+
+  test("a SinGAN takes MMagic's pickle from beside its weights, or from where it is told", async () => {
+    const expected = await (await loadTiny(SINGAN)).generator.run(1);
+    const data = {
+      curr_stage: 1,
+      noise_weights: SINGAN.sampling.noise_weights,
+      fixed_noises: SINGAN.sampling.sizes.map(([height, width]) => ({
+        dtype: 'float32',
+        shape: [1, 1, height, width],
+        data: new Float32Array(height * width),
+      })),
+    };
+    for (const samplingData of [undefined, join(scratchFolder(), 'elsewhere.pkl')]) {
+      const { path } = await saveTiny(BARE_SINGAN);
+      await dump(data, samplingData ?? path.replace('.safetensors', '.pkl'));
+      const generator = await createGenerator({ model: path, samplingData });
+      expect(await generator.run(1).finally(() => generator.dispose())).toEqual(expected);
+    }
   });
 
   test('damaged weights give an error, and not a black picture', async () => {
