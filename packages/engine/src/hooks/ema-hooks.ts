@@ -11,6 +11,7 @@ import { z } from 'zod';
 import { averagedModelRule, type AveragingRule, COPY, hookRule } from '../optim/averaging-rules.js';
 import { nestStates, stateWithin, type TrainingState, WeightAverage } from '../optim/index.js';
 import { oneOrMore } from '../runner/one-or-more.js';
+import type { Trainer } from '../runner/trainer.js';
 import type { TrainingRunner } from '../runner/training-runner.js';
 import type { Hook } from './hook.js';
 
@@ -151,6 +152,23 @@ class TwinAverageHook implements Hook {
 
   loadState(state: TrainingState): void {
     this.averages.forEach((average, key) => average.loadState(stateWithin(state, key)));
+  }
+}
+
+/** Without its hook, a twin would stay as it began, and be saved as the result of the run. */
+export function checkTwinIsMoved(
+  trainer: Trainer,
+  hooks: readonly Hook[],
+  place: ConfigPlace,
+): void {
+  if (
+    trainer.product().isAveragedByHook &&
+    !hooks.some((hook) => hook instanceof TwinAverageHook)
+  ) {
+    throw new ConfigError(
+      place,
+      'keeps an average that nothing updates. Add an ExponentialMovingAverageHook to custom_hooks, or turn the average off.',
+    );
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Metric } from '@limpid/core/contracts';
-import { seedInitialisation } from '@limpid/core/nn';
+import { seedInitialisation, withoutInitialisation } from '@limpid/core/nn';
 import { type BuildOptions, ConfigError } from '@limpid/core/registry';
 
 import { createDataLoader, type DataLoader } from '../data/index.js';
@@ -71,9 +71,10 @@ export class Assembly {
   async trainer(seed: number, purpose: Preparation['purpose']): Promise<Trainer> {
     const { config } = this;
     seedInitialisation(seed);
-    const trainer = this.own(
-      config.build('model', config.settings.model, config.at('model')).product,
-    );
+    const build = (): Trainer =>
+      config.build('model', config.settings.model, config.at('model')).product;
+    // A test loads every weight that it runs, and some initialisers take minutes.
+    const trainer = this.own(purpose === 'test' ? withoutInitialisation(build) : build());
     await trainer.prepare?.({
       purpose,
       signal: this.signal,

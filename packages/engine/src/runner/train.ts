@@ -6,6 +6,7 @@ import { tidy, useBackend } from '@limpid/ops';
 
 import type { Scores } from '../evaluation/evaluator.js';
 import { CheckpointHook } from '../hooks/checkpoint-hook.js';
+import { checkTwinIsMoved } from '../hooks/ema-hooks.js';
 import { buildOptimWrapper, buildSchedulers } from '../optim/index.js';
 import { Assembly } from './assembly.js';
 import { materialise, trainerWeights } from './checkpoint-file.js';
@@ -97,6 +98,7 @@ async function buildRunner(
   assembly.planEvaluation('test');
 
   const trainer = await assembly.trainer(seed, stored ? 'resume' : 'train');
+  checkTwinIsMoved(trainer, assembly.hooks.all, config.at('model'));
   const optimWrapper = assembly.own(
     buildOptimWrapper(trainer, required(config, 'optim_wrapper', settings.optimWrapper), {
       ...config.at('optim_wrapper'),

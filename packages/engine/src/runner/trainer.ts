@@ -25,6 +25,8 @@ export interface TrainedNetwork {
   readonly network: AnyModule;
   /** A twin that holds a moving average of the network. It is the one that gets saved. */
   readonly average?: AnyModule | undefined;
+  /** Whether the trainer leaves it to an `ExponentialMovingAverageHook` to move that twin. */
+  readonly isAveragedByHook?: boolean;
   /** The `{ type, ...args }` that builds the network again. */
   readonly config: ComponentConfig;
   /** They let `load_from` name a file in another project's spelling. */

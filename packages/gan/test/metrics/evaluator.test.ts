@@ -62,3 +62,15 @@ test.for([
 ])('%j is refused', async ([metric, message]) => {
   await expect(scoredRun([metric])).rejects.toThrow(message);
 });
+
+test('path length refuses a generator too small for its network, before training', async () => {
+  const generator = {
+    type: 'mmagic.StyleGAN2Generator',
+    out_size: 16,
+    style_channels: 4,
+    max_channels: 4,
+  };
+  await expect(scoredRun([{ type: 'PPL', fake_nums: 2 }], { generator })).rejects.toThrow(
+    'at least 32 pixels',
+  );
+});

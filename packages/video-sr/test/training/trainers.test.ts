@@ -3,6 +3,7 @@ import { join } from 'node:path';
 
 import { checkConfig } from '#test-support/check-config';
 import { ROOT } from '#test-support/paths';
+import { scratchFolder } from '#test-support/scratch-folder';
 import { writeFiles } from '#test-support/write-files';
 import { Conv2d, Module } from '@limpid/core/nn';
 import { stackFrames } from '@limpid/core/pixels';
@@ -285,6 +286,21 @@ it('RealBasicVSR holds its cleaned frames to the sharpened truth, and trains a G
   expect(logged.loss).toBeCloseTo(logged.loss_pix + logged.loss_clean + logged.loss_gan, 5);
   expect(trainer.stateDict().has('discriminator.conv_0.weight')).toBe(true);
   expect(() => step([{ arrays, meta: {} }])).toThrow('Add UnsharpMasking');
+});
+
+it('refuses an average that no hook would update', async () => {
+  const generator = {
+    type: 'RealBasicVSRNet',
+    mid_channels: 4,
+    num_propagation_blocks: 1,
+    num_cleaning_blocks: 1,
+  };
+  const config = {
+    work_dir: scratchFolder(),
+    model: { type: 'RealBasicVSR', generator, pixel_loss: L1, is_use_ema: true },
+    train_cfg: { type: 'IterBasedTrainLoop', max_iters: 1 },
+  };
+  await expect(train(config, { modules })).rejects.toThrow('an average that nothing updates');
 });
 
 describe('a translated config', () => {

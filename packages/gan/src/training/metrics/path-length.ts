@@ -26,6 +26,7 @@ import { ownSampling, type Sampling } from './own-sampling.js';
 
 /** What LPIPS was trained near. A picture of twice this or more is reduced to it. */
 const LPIPS_SIDE = 256;
+const LEAST_SIDE = 16;
 
 const options = z.strictObject({
   ...noiseOptions,
@@ -65,6 +66,10 @@ export const perceptualPathLength = defineComponent({
             placeWithin(context, 'space'),
             'is W, but the generator has no mapping network. Set it to Z.',
           );
+        }
+        const least = given.crop ? 2 * LEAST_SIDE : LEAST_SIDE;
+        if ('outScale' in generator && Number(generator.outScale) < least) {
+          throw new ConfigError(context, `needs pictures of at least ${least} pixels, for VGG16.`);
         }
         return generator;
       },

@@ -107,7 +107,9 @@ export class PixelTrainer extends Trainer {
   product(): TrainedNetwork {
     const { config } = this.parts.network;
     const { architectures } = this.parts.driver;
-    return { network: this.generator, average: this.generatorEma, config, architectures };
+    const { generator: network, generatorEma: average } = this;
+    const isAveragedByHook = average !== undefined && !this.average;
+    return { network, average, isAveragedByHook, config, architectures };
   }
 
   override dispose(): void {
