@@ -1,4 +1,11 @@
-import { chain, Conv2d, kaimingNormal, Module, Sequential } from '@limpid/core/nn';
+import {
+  chain,
+  Conv2d,
+  type Initialiser,
+  kaimingNormal,
+  Module,
+  Sequential,
+} from '@limpid/core/nn';
 import { defineComponent } from '@limpid/core/registry';
 import { add, interpolate, pixelShuffle, sub, type Tensor4D } from '@limpid/ops';
 import { z } from 'zod';
@@ -6,6 +13,7 @@ import { z } from 'zod';
 import { ResidualBlock } from './residual-block.js';
 
 const MID_GREY = 0.5;
+const EDGE_GAIN = 0.45;
 
 const options = z.strictObject({
   numCh: z.int().positive().default(3),
@@ -15,6 +23,21 @@ const options = z.strictObject({
 });
 
 export type CompactResNetOptions = z.input<typeof options>;
+
+/**
+ * Random filters that give nothing on a flat colour. The network adds only detail, and with the usual
+ * start it learns to ignore colour by switching off most of its first blocks' ReLUs for good.
+ */
+const edgeFilters: Initialiser = ([, , height, width], random) => {
+  const area = height * width;
+  let filter: number[] = [];
+  return (index) => {
+    if (index % area === 0) {
+      filter = Array.from({ length: area }, () => random.normal(0, EDGE_GAIN));
+    }
+    return filter[index % area] - filter.reduce((sum, weight) => sum + weight) / area;
+  };
+};
 
 /**
  * The network of the bundled models, shaped to train in an hour on a CPU. Like SRVGGNetCompact it
@@ -29,7 +52,7 @@ export class CompactResNet extends Module {
   constructor(given: CompactResNetOptions = {}) {
     super();
     const { numCh, numFeat, numBlock, upscale } = options.parse(given);
-    this.convFirst = new Conv2d(numCh, numFeat, 3);
+    this.convFirst = new Conv2d(numCh, numFeat, 3, { initialiser: edgeFilters });
     this.body = Sequential.repeat(numBlock, () => new ResidualBlock(numFeat));
     this.convShuffle = new Conv2d(numFeat, numCh * upscale ** 2, 3, {
       initialiser: kaimingNormal({ scale: 0.1 }),
