@@ -46,7 +46,14 @@ train_dataloader:
   sampler: { type: InfiniteSampler }
   dataset: { type: ShapesDataset, size: 32, length: 2000 }
 
-train_cfg: { type: IterBasedTrainLoop, max_iters: 10000 }
+# Other shapes than those that it trains on.
+val_dataloader:
+  batch_size: 16
+  dataset: { type: ShapesDataset, size: 32, length: 256, seed: 1 }
+
+val_evaluator: { type: SWD, prefix: swd, fake_nums: 256, image_shape: [3, 32, 32] }
+
+train_cfg: { type: IterBasedTrainLoop, max_iters: 8000, val_interval: 500 }
 
 optim_wrapper:
   generator: &adam
