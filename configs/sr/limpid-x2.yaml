@@ -1,5 +1,5 @@
 # The recipe of the bundled x2 model. Its input has four times the pixels, so it is narrower.
-_base_: limpid-x4-stage1.yaml
+_base_: limpid-x4.yaml
 
 work_dir: work_dirs/limpid-x2
 
@@ -7,7 +7,14 @@ model:
   network_g: { num_feat: 32, upscale: 2 }
 
 train_dataloader:
-  dataset: { scale: 2, gt_size: 64 }
+  batch_size: 10
+  dataset:
+    folders: [datasets/T91, datasets/BSDS200]
+    scale: 2
+    gt_size: 64
+    shrink: [1, 0.8, 0.6]
+    jpeg: { prob: 0.15, quality: [60, 95], levels: 6 }
+    noise: { prob: 0.05 }
 
 val_dataloader:
   dataset: { scale: 2 }
@@ -23,6 +30,5 @@ test_evaluator: *scores
 
 train_cfg: { max_iters: 18000 }
 
-param_scheduler:
-  - { type: LinearLR, by_epoch: false, start_factor: 0.01, end: 300 }
-  - { type: CosineAnnealingLR, by_epoch: false, begin: 300, eta_min: 2.0e-6 }
+optim_wrapper:
+  optimizer: { lr: 1.5e-3 }

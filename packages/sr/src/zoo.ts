@@ -27,7 +27,7 @@ export const zoo: readonly ZooEntry[] = [
   bundled(
     DEFAULT_MODEL,
     { task, architecture: 'CompactResNet x4', parameters: 354_672 },
-    'Set5 31.48 dB (Y)',
+    'Set5 31.56 dB (Y)',
   ),
   bundled(
     DOUBLING_MODEL,

@@ -32,7 +32,7 @@ function bicubic(image, scale) {
 }
 
 test.each([
-  [4, 31.48, 0.5],
+  [4, 31.56, 0.5],
   [2, 37.44, 0],
 ])(
   'the bundled ×%d model scores its model card’s %d dB on Set5, and beats bicubic on JPEGs',
