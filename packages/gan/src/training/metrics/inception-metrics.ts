@@ -24,7 +24,8 @@ import {
   sampleCount,
   translationOptions,
 } from './generative-metric.js';
-import { oncePerSubject, realRows, realStatistics } from './real-features.js';
+import { oncePerSubject, realStatistics } from './real-features.js';
+import { rowMetric } from './row-metric.js';
 import { SharedNetwork } from './shared-network.js';
 import { readStatistics, writeStatistics } from './statistics-pickle.js';
 
@@ -113,44 +114,16 @@ const kidOptions = z.strictObject({
 });
 
 function kid(given: z.output<typeof kidOptions>, place: ConfigPlace): Metric {
-  const network = sharedInception(given);
-  const counts = new Counts(place, 2);
-  const source = given.sampleModel ?? 'orig';
-  const realOf = oncePerSubject((subject) => {
-    const count = counts.real(given.realNums, subject);
-    return realRows({ subject, count, key: given.realKey, extractor: network.extractor });
-  });
-
-  return generativeMetric(
-    given,
-    {
-      scoreNames: ['kid', 'kid_std'],
-      source,
-      plan(subject) {
-        counts.real(given.realNums, subject);
-        return counts.fake(given.fakeNums, subject, source);
-      },
-      async start(subject) {
-        const real = await realOf(subject);
-        const fake: Float32Array[] = [];
-        return {
-          async add(samples) {
-            fake.push(
-              ...(await network.features(samples.map((each) => fakePicture(each, given.fakeKey)))),
-            );
-          },
-          async finish() {
-            const { mean, deviation } = await kernelDistance(real, fake, {
-              ...given,
-              signal: subject.signal,
-            });
-            return { kid: mean, kid_std: deviation };
-          },
-        };
-      },
+  return rowMetric(given, {
+    scoreNames: ['kid', 'kid_std'],
+    source: given.sampleModel ?? 'orig',
+    network: sharedInception(given),
+    counts: new Counts(place, 2),
+    async compare(real, fake, signal) {
+      const { mean, deviation } = await kernelDistance(real, fake, { ...given, signal });
+      return { kid: mean, kid_std: deviation };
     },
-    network,
-  );
+  });
 }
 
 function score(
