@@ -1,0 +1,10 @@
+import type { CommandFactory, TaskPackage } from '@limpid/core/command-kit';
+
+export const commands: readonly CommandFactory[] = [];
+
+export const task: TaskPackage = {
+  name: 'hggt',
+  trainingModule: new URL('../training/index.js', import.meta.url).href,
+  zoo: [],
+  loadArchitectures: () => Promise.resolve([]),
+};
