@@ -1,52 +1,21 @@
-# The recipe of the bundled video model. To train it on other photos:
-#   limpid train configs/video-sr/limpid-video-x4.yaml --cfg-options train_dataloader.dataset.photos=my-photos
-_base_: [../_base_/runtime.yaml, ../_base_/sr-x4-metrics.yaml]
+# The last stage of the bundled video model, after limpid-video-x4-stage1.yaml. To train on other
+# photos, add to each command: --cfg-options train_dataloader.dataset.photos=my-photos
+_base_: limpid-video-x4-stage1.yaml
 
 work_dir: work_dirs/limpid-video-x4
+load_from: work_dirs/limpid-video-x4-stage1/latest.safetensors
 
-model:
-  type: basicsr.VideoRecurrentModel
-  network_g: { type: CompactVSR, image_pretrained: limpid-x4, flow_pretrained: limpid-flow }
-  pixel_opt: { type: L1Loss }
-
+# Short clips learn fast, but hide the errors that build up along a still shot.
 train_dataloader:
-  batch_size: 2
-  num_workers: 0
-  sampler: { type: InfiniteSampler }
+  batch_size: 1
   dataset:
-    type: MovingLayerClips
-    photos: [datasets/T91, datasets/BSDS200]
-    scale: 4
-    size: 128
-    frames: 5
-    shapes: [0, 2]
-    motion: { median: 3, spread: 2.5, max: 32 }
-    lighting: 0.01
-    jpeg: { prob: 0.12, quality: [60, 95] }
-    noise: { prob: 0.08, sigma: [0, 3] }
+    size: 80
+    frames: 30
+    motion: { median: 0.7, spread: 6, max: 12 }
+    shake: 1
+    lighting: 0.004
 
-# Progress is watched on photos that are neither trained on nor scored, in clips longer than those
-# of training, which would show an error that builds up.
-val_dataloader:
-  dataset:
-    type: MovingLayerClips
-    photos: test-data/photos
-    scale: 4
-    size: 160
-    frames: 20
-    length: 6
-    shapes: [0, 2]
-    motion: { median: 2, spread: 2, max: 8 }
-
-train_cfg: { type: IterBasedTrainLoop, max_iters: 4000, val_interval: 500 }
+train_cfg: { max_iters: 700, val_interval: 350 }
 
 optim_wrapper:
-  optimizer: { type: Adam, lr: 1.5e-3, betas: [0.9, 0.99] }
-  clip_grad: { max_norm: 0.1 }
-
-param_scheduler:
-  - { type: LinearLR, by_epoch: false, start_factor: 0.05, end: 50 }
-  - { type: CosineAnnealingLR, by_epoch: false, begin: 50, eta_min: 1.0e-5 }
-
-default_hooks:
-  checkpoint: { interval: 250 }
+  optimizer: { lr: 4.0e-4 }

@@ -20,6 +20,7 @@ export const zoo: readonly ZooEntry[] = [
     architecture: 'CompactVSR x4',
     parameters: 534_714,
     licence: 'see its model card',
+    score: 'Vid4 calendar 22.68 dB (Y)',
     weights: { bundled: new URL(`../weights/${DEFAULT_MODEL}.safetensors`, import.meta.url) },
   },
 

@@ -110,7 +110,6 @@ test('precision, recall and path length come through VGG16', async () => {
     ],
     { length: 2 },
   );
-  console.log(scores);
   expect([0, 0.5, 1]).toEqual(expect.arrayContaining([scores.precision, scores.recall]));
   expect(readdirSync(cache)).not.toContain('features');
   // The distance of a small step goes with its square, so the score does not depend on the step.
