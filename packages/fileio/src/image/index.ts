@@ -11,6 +11,7 @@ export {
   takesQuality,
 } from './formats.js';
 export { Image, type SaveOptions } from './image.js';
+export { readLabelImage } from './label-image.js';
 export type { ImageMetadata } from './metadata.js';
 export {
   allocateRaster,

@@ -11,6 +11,8 @@ export interface EncodeOptions {
   indent?: number;
   /** Pickle: 2, the default, to 5. */
   protocol?: number;
+  /** npz: deflates the arrays, as `numpy.savez_compressed` does. */
+  compress?: boolean;
   [option: string]: unknown;
 }
 
@@ -47,8 +49,9 @@ const npy: Handler = {
 };
 
 const npz: Handler = {
+  options: ['compress'],
   decode: decodeNpz,
-  encode: (value) => Buffer.concat(npzChunks(value)),
+  encode: (value, { compress }) => Buffer.concat(npzChunks(value, compress)),
 };
 
 const handlers = new Map(Object.entries({ json, yaml, yml: yaml, pickle, pkl: pickle, npy, npz }));

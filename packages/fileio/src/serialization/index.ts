@@ -1,3 +1,4 @@
+export { toFloat16 } from './float16.js';
 export { type EncodeOptions, type Handler, registerHandler } from './handlers.js';
 export { parseJson } from './json.js';
 export { dump, type DumpOptions, dumps, load, type LoadOptions, loads } from './load-dump.js';

@@ -77,7 +77,7 @@ export function decodeNpz(bytes: Uint8Array): Record<string, unknown> {
   );
 }
 
-export function npzChunks(arrays: unknown): Uint8Array[] {
+export function npzChunks(arrays: unknown, compress?: boolean): Uint8Array[] {
   if (isStoredTensor(arrays) || !(arrays instanceof Map || isPlainObject(arrays))) {
     throw new FormatError('a .npz file holds arrays by name. Pass an object or a Map of them.');
   }
@@ -85,5 +85,6 @@ export function npzChunks(arrays: unknown): Uint8Array[] {
     arrays instanceof Map ? [...arrays] : Object.entries(arrays);
   return zipChunks(
     new Map(entries.map(([name, array]) => [`${String(name)}.npy`, npyChunks(array)])),
+    { compress },
   );
 }

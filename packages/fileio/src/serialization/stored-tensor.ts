@@ -1,4 +1,5 @@
 import { asBuffer } from './byte-reader.js';
+import { fromFloat16 } from './float16.js';
 import { damaged, FormatError } from './format-error.js';
 import { MAX_RANK } from './limits.js';
 
@@ -112,21 +113,7 @@ export function toFloat32({ dtype, data }: StoredTensor): Float32Array {
     return new Float32Array(new Uint32Array(data).map((bits) => bits << 16).buffer);
   }
   if (dtype === 'float16') {
-    const values = (float16Values ??= Float32Array.from({ length: 2 ** 16 }, decodeFloat16));
-    return new Float32Array(data).map((bits) => values[bits]);
+    return fromFloat16(data);
   }
   return new Float32Array(data);
-}
-
-let float16Values: Float32Array | undefined;
-
-function decodeFloat16(_: unknown, bits: number): number {
-  const sign = bits & 0x8000 ? -1 : 1;
-  const exponent = (bits >> 10) & 0x1f;
-  const fraction = (bits & 0x3ff) / 1024;
-
-  if (exponent === 0x1f) {
-    return fraction === 0 ? sign * Infinity : NaN;
-  }
-  return sign * (exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15));
 }

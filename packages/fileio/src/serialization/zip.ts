@@ -2,7 +2,7 @@
  * The zip archives of PyTorch and NumPy. Libraries copy each entry out of an archive; here a stored
  * entry is a view, so a checkpoint is in memory once.
  */
-import { inflateRawSync } from 'node:zlib';
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
 
 import crc32 from 'crc-32';
 
@@ -34,6 +34,8 @@ const VERSION = 20;
 /** 1 January 1980, so that equal contents make equal files. */
 const EPOCH_DATE = 0x21;
 const ALIGNMENT = 64;
+/** Floats repeat little, so a longer search costs several times as much and saves little. */
+const FASTEST = { level: 1 };
 
 interface Entry {
   readonly flags: number;
@@ -100,8 +102,11 @@ export class ZipArchive {
   }
 }
 
-/** An uncompressed archive in pieces. Each entry starts on a 64-byte boundary, as PyTorch's do. */
-export function zipChunks(files: ReadonlyMap<string, readonly Uint8Array[]>): Uint8Array[] {
+/** An archive in pieces. Each entry starts on a 64-byte boundary, as PyTorch's do. */
+export function zipChunks(
+  files: ReadonlyMap<string, readonly Uint8Array[]>,
+  { compress = false }: { compress?: boolean | undefined } = {},
+): Uint8Array[] {
   const body: Uint8Array[] = [];
   const directory: Uint8Array[] = [];
   let offset = 0;
@@ -114,19 +119,20 @@ export function zipChunks(files: ReadonlyMap<string, readonly Uint8Array[]>): Ui
     }
 
     const crc = pieces.reduce((sum, piece) => crc32.buf(piece, sum), 0) >>> 0;
+    const packed = compress ? [deflateRawSync(Buffer.concat(pieces), FASTEST)] : pieces;
     const description = Buffer.concat([
-      uint16s(VERSION, UTF8_FLAG, STORED, 0, EPOCH_DATE),
-      uint32s(crc, size, size),
+      uint16s(VERSION, UTF8_FLAG, compress ? DEFLATED : STORED, 0, EPOCH_DATE),
+      uint32s(crc, lengthOf(packed), size),
       uint16s(name.length),
     ]);
     const padding = -(offset + LOCAL_HEADER_BYTES + name.length + 4) & (ALIGNMENT - 1);
     const extra = Buffer.concat([uint16s(PADDING_FIELD, padding), Buffer.alloc(padding)]);
     const header = [uint32s(LOCAL_HEADER), description, uint16s(extra.length), name, extra];
 
-    body.push(Buffer.concat(header), ...pieces);
+    body.push(Buffer.concat(header), ...packed);
     directory.push(uint32s(CENTRAL_HEADER), uint16s(VERSION), description);
     directory.push(uint16s(0, 0, 0, 0), uint32s(0, offset), name);
-    offset += lengthOf(header) + size;
+    offset += lengthOf(header) + lengthOf(packed);
   }
 
   const counts = uint16s(0, 0, files.size, files.size);
