@@ -15,7 +15,7 @@ export {
 } from './backends/backend.js';
 export { BackendError } from './backends/backend-error.js';
 export { describeBackend, releaseIdleMemory, useBackend } from './backends/select.js';
-export { softmax } from './functional/activations.js';
+export { elu, softmax } from './functional/activations.js';
 export { toChannelsFirst, toChannelsLast } from './functional/channel-order.js';
 export { conv3d, type Conv3dOptions } from './functional/conv3d.js';
 export { correlation, type CorrelationOptions } from './functional/correlation.js';
