@@ -40,6 +40,8 @@ export interface Architecture<Network extends AnyModule = Module> {
   readonly signature: readonly string[];
   /** Other spellings of its keys, tried in turn. */
   readonly keyMaps?: readonly KeyMap[];
+  /** Whether its files may hold keys that the network lacks, which are then left out. */
+  readonly hasSpareKeys?: boolean;
   /** False for one that is known only so that `measure` can say why it is of no use alone. */
   readonly isRunnable?: boolean;
 

@@ -8,7 +8,7 @@ import type { Architecture, Descriptor } from './architecture.js';
 import { statedConfig, weightsMetadata } from './metadata.js';
 import type { Mismatch } from './mismatch.js';
 import { normalise, type StoredState } from './normalise.js';
-import { recognise } from './recognise.js';
+import { recognise, type Recognition } from './recognise.js';
 import { loadState, storeState } from './state.js';
 
 /** A path, a storage URI, or the bytes of a file. */
@@ -55,7 +55,7 @@ export function buildNetwork<Network extends AnyModule>(
 
   const network = withoutInitialisation(() => found.create()).train(false);
   try {
-    loadState(network, found.tensors, { source });
+    loadState(network, withoutSpareKeys(found, network), { source });
   } catch (error) {
     network.dispose();
     throw error;
@@ -100,7 +100,8 @@ export async function readWeightsFor(
 
   try {
     const found = recognise(tensors, architectures, { source: name, stated });
-    return shared === 0 || countShared(found.tensors) > shared ? found : asWritten;
+    const respelt = { tensors: withoutSpareKeys(found, module), config: found.config };
+    return shared === 0 || countShared(found.tensors) > shared ? respelt : asWritten;
   } catch (error) {
     // A file of some of the module's weights need not be a whole network.
     if (shared > 0 && error instanceof LimpidError) {
@@ -117,6 +118,17 @@ export async function saveWeights(
   { config, backendArgs }: { config: ComponentConfig; backendArgs?: BackendArgs | null },
 ): Promise<void> {
   await writeSafetensors(uri, await storeState(module), weightsMetadata(config), backendArgs);
+}
+
+function withoutSpareKeys(
+  { architecture, tensors }: Recognition<AnyModule>,
+  module: AnyModule,
+): StoredState {
+  if (!architecture.hasSpareKeys) {
+    return tensors;
+  }
+  const own = module.stateDict();
+  return new Map([...tensors].filter(([key]) => own.has(key)));
 }
 
 function nameOf(source: WeightsSource): string {
