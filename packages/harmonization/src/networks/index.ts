@@ -1,1 +1,11 @@
-export {};
+export { architectures } from './architecture.js';
+export { networks } from './components.js';
+export type { Composite } from './composite.js';
+export { type HINetOutput, INRDecoder } from './decoder/inr-decoder.js';
+export { PositionEmbedding } from './decoder/position-embedding.js';
+export type { Encoding } from './encoder/conv-encoder.js';
+export { OcrHead } from './encoder/ocr-head.js';
+export { HINet, hinetComponent, type HINetInput } from './hinet.js';
+export { cropLattices, cropOrigins, type Lattice, latticeOf } from './lattice.js';
+export { applyLut } from './lut.js';
+export { type HandOver, type HINetOptions, hinetOptions } from './options.js';
