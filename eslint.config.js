@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import nx from '@nx/eslint-plugin';
 import { defineConfig, globalIgnores } from 'eslint/config';
+import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
@@ -9,10 +10,12 @@ const LAYERS = [
   'fileio',
   'ops',
   'core',
+  'web',
   'scoring',
   'engine',
   'task',
   'composite-task',
+  'web-app',
   'app',
   'tools',
 ];
@@ -38,7 +41,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['{packages/*,apps/*,tools}/src/**/*.ts'],
+    files: ['{packages/*,apps/*,tools}/src/**/*.{ts,tsx}'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     plugins: { '@nx': nx },
@@ -55,6 +58,11 @@ export default defineConfig(
       ],
       'max-lines': ['error', { max: 400 }],
     },
+  },
+  {
+    files: ['{packages/web/src/ui,apps/*/src/page}/**/*.{ts,tsx}'],
+    extends: [reactHooks.configs.flat.recommended],
+    languageOptions: { globals: globals.browser },
   },
   {
     ignores: ['packages/ops/**'],

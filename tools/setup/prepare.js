@@ -8,6 +8,13 @@ import { fileURLToPath } from 'node:url';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const STAMPS = 'node_modules/.cache/limpid';
+/** The lock file is among them because a page has its libraries bundled into it. */
+const BUILD_SETTINGS = [
+  'tsconfig.base.json',
+  'tsconfig.page.json',
+  'vite.page.config.js',
+  'package-lock.json',
+];
 
 function filesIn(path) {
   if (!existsSync(path)) {
@@ -44,9 +51,12 @@ function refresh({ name, inputs, outputs, command }) {
 }
 
 process.chdir(ROOT);
-const projects = JSON.parse(readFileSync('tsconfig.json', 'utf8')).references.map(
+const references = JSON.parse(readFileSync('tsconfig.json', 'utf8')).references.map(
   ({ path }) => path,
 );
+// The other references are browser code, which has compiler settings of its own within a project.
+const projects = references.filter((path) => existsSync(join(path, 'package.json')));
+const pages = projects.filter((project) => existsSync(join(project, 'src/page')));
 
 const isBuilt =
   refresh({
@@ -57,8 +67,11 @@ const isBuilt =
   }) &&
   refresh({
     name: 'build',
-    inputs: ['tsconfig.base.json', ...projects.map((project) => join(project, 'src'))],
-    outputs: projects.map((project) => join(project, 'dist')),
+    inputs: [...BUILD_SETTINGS, ...projects.map((project) => join(project, 'src'))],
+    outputs: [
+      ...projects.map((project) => join(project, 'dist')),
+      ...pages.map((project) => join(project, 'dist/page/index.html')),
+    ],
     command: 'npx nx run-many --targets=build --output-style=static-failures-only',
   });
 if (!isBuilt) {
