@@ -1,3 +1,4 @@
+import * as annotator from '@limpid/annotator/commands';
 import { runProgram } from '@limpid/core/command-kit';
 import * as core from '@limpid/core/commands';
 import * as deblur from '@limpid/deblur/commands';
@@ -16,6 +17,6 @@ const tasks = [sr, videoSr, flow, gan, harmonization, deblur, photorealism, hggt
 await runProgram({
   name: 'limpid',
   manifest: new URL('../package.json', import.meta.url),
-  commands: [...tasks, engine, metrics, core].flatMap(({ commands }) => commands),
+  commands: [...tasks, annotator, engine, metrics, core].flatMap(({ commands }) => commands),
   tasks: tasks.map(({ task }) => task),
 });

@@ -10,6 +10,7 @@ import { scratchFolder } from '#test-support/scratch-folder';
 const COMMANDS = [
   'upscale',
   'flow',
+  'annotate',
   'train',
   'test',
   'config',
