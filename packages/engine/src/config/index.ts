@@ -1,8 +1,8 @@
 export { chooseTask } from './choose-task.js';
-export type { Config } from './config-tree.js';
+export { compact, type Config } from './config-tree.js';
 export { basicSrDiscriminator } from './dialects/basicsr.js';
 export type { Section } from './dialects/section.js';
-export type { TaskDialects } from './dialects/task-dialects.js';
+export type { ProjectDialect, TaskDialects } from './dialects/task-dialects.js';
 export {
   type Dialect,
   loadBasicSrOptions,

@@ -1,3 +1,4 @@
+import { isRecord } from '@limpid/core/registry';
 import { LimpidError } from '@limpid/fileio/base';
 
 import { chooseTask } from './choose-task.js';
@@ -9,12 +10,12 @@ import { completeEdvrOptions, isEdvr, translateEdvr } from './dialects/edvr.js';
 import { forceOptions } from './dialects/force-yml.js';
 import { isMmcv, translateMmcv } from './dialects/mmcv.js';
 import { Section } from './dialects/section.js';
-import { type Dialects, loadDialects } from './dialects/task-dialects.js';
+import { type Dialects, loadDialects, type ProjectDialect } from './dialects/task-dialects.js';
 import { readWithBases } from './inheritance.js';
 import { applyOverrides, parseOverride } from './overrides.js';
 import { WorkBudget } from './work-budget.js';
 
-export type Dialect = 'mmengine' | 'mmcv' | 'basicsr' | 'edvr';
+export type Dialect = 'mmengine' | 'mmcv' | 'basicsr' | 'edvr' | 'project';
 
 export interface LoadConfigOptions {
   /** As `--cfg-options` takes them: `train_cfg.max_iters=1000`. */
@@ -60,13 +61,17 @@ export async function loadConfig(
   const variables = stated.variables.filter((name) =>
     overrides.every(({ keys }) => keys[0] !== name),
   );
-  const dialect = dialectOf(written);
-  if (debug && (raw || dialect === 'mmengine' || dialect === 'mmcv')) {
+  const family = dialectOf(written);
+  const project =
+    family === 'mmengine' && !raw ? await findProject(written, [...tasks, ...modules]) : undefined;
+  const dialect = project ? 'project' : family;
+  if (debug && (raw || (dialect !== 'basicsr' && dialect !== 'edvr'))) {
     throw new LimpidError(
       `${path}: --debug applies to a BasicSR or EDVR option file, as it is translated.`,
     );
   }
-  if (raw || dialect === 'mmengine') {
+  const translator = project ?? family;
+  if (raw || translator === 'mmengine') {
     return { config: applyOverrides(written, overrides), dialect, unusedKeys: [], variables };
   }
 
@@ -75,9 +80,9 @@ export async function loadConfig(
   const late = overrides.filter((override) => !early.includes(override));
 
   const original = applyOverrides(written, early);
-  const dialects = await loadDialects([...(await chooseTask(tasks, original)), ...modules]);
-  const { root, translate } = prepare(dialect, original, path, debug);
-  const translated = translate(root, dialects);
+  const { root, translate } = prepare(translator, original, path, debug);
+  const needed = project ? [] : [...(await chooseTask(tasks, original)), ...modules];
+  const translated = translate(root, await loadDialects(needed));
   // Translations reuse sections, and an edit to one must not show in another.
   const config = toPlainConfig(translated, new WorkBudget());
   return {
@@ -97,7 +102,21 @@ export async function loadBasicSrOptions(
   return completeOptions(await forceOptions(config, forceYml), flags, { source: path });
 }
 
-function dialectOf(config: Config): Dialect {
+/** A config of Limpid's own has a `model`, so it never waits for the tasks' code to load here. */
+async function findProject(
+  config: Config,
+  modules: readonly string[],
+): Promise<ProjectDialect | undefined> {
+  for (const module of isRecord(config.model) ? [] : modules) {
+    const found = (await loadDialects([module])).projects.find((each) => each.recognises(config));
+    if (found) {
+      return found;
+    }
+  }
+  return undefined;
+}
+
+function dialectOf(config: Config): Exclude<Dialect, 'project'> {
   if (isBasicSr(config)) {
     return 'basicsr';
   }
@@ -108,7 +127,7 @@ function dialectOf(config: Config): Dialect {
 }
 
 function prepare(
-  dialect: Exclude<Dialect, 'mmengine'>,
+  dialect: Exclude<Dialect, 'mmengine' | 'project'> | ProjectDialect,
   config: Config,
   source: string,
   debug: boolean,
@@ -127,5 +146,7 @@ function prepare(
       };
     case 'mmcv':
       return { root: new Section(config, place), translate: translateMmcv };
+    default:
+      return { root: new Section(config, place), translate: (root) => dialect.translate(root) };
   }
 }

@@ -11,6 +11,14 @@ export type PipelineTranslation = (
   place: ConfigPlace,
 ) => ComponentConfig[];
 
+/** The option files of one research project, which share no layout with those of any other. */
+export interface ProjectDialect {
+  /** Is asked of each file that is in no other dialect and whose `model` is not a mapping. */
+  recognises(config: Config): boolean;
+  /** Gives the whole config. */
+  translate(root: Section): Config;
+}
+
 /**
  * A task's part of the dialects, which its training module exports as `dialects`. The engine
  * translates loops, loaders, optimizers, schedules and logs, and knows no model or dataset.
@@ -30,6 +38,7 @@ export interface TaskDialects {
   readonly mmcvDatasets?: Translations;
   /** By the model's `type`, for a project whose steps mean the same in every dataset. */
   readonly mmcvPipelines?: Readonly<Record<string, PipelineTranslation>>;
+  readonly projects?: readonly ProjectDialect[];
 }
 
 export type Dialects = Required<TaskDialects>;
@@ -38,7 +47,9 @@ export async function loadDialects(modules: readonly string[]): Promise<Dialects
   const exported = await Promise.all(
     modules.map((module) => import(module) as Promise<{ dialects?: TaskDialects }>),
   );
-  const gather = <Table extends keyof Dialects>(table: Table): Dialects[Table] =>
+  const gather = <Table extends Exclude<keyof Dialects, 'projects'>>(
+    table: Table,
+  ): Dialects[Table] =>
     Object.assign({}, ...exported.map(({ dialects }) => dialects?.[table])) as Dialects[Table];
 
   return {
@@ -49,6 +60,7 @@ export async function loadDialects(modules: readonly string[]): Promise<Dialects
     mmcvModels: gather('mmcvModels'),
     mmcvDatasets: gather('mmcvDatasets'),
     mmcvPipelines: gather('mmcvPipelines'),
+    projects: exported.flatMap(({ dialects }) => dialects?.projects ?? []),
   };
 }
 
