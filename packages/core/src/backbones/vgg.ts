@@ -1,6 +1,6 @@
-import type { Tensor4D } from '@limpid/ops';
+import { type Operand, pad, type Tensor4D } from '@limpid/ops';
 
-import { BatchNorm2d, Lambda } from '../nn/index.js';
+import { BatchNorm2d, Conv2d, type Features, Lambda } from '../nn/index.js';
 import {
   convolution,
   FeatureNetwork,
@@ -34,6 +34,16 @@ const BLOCK_DEPTHS: Readonly<Record<string, readonly number[]>> = {
 interface VggOptions {
   /** Halves the size between blocks, in place of the maximum. It must take an image of any size. */
   readonly pool?: (x: Tensor4D) => Tensor4D;
+  /** What the convolutions see beyond the border: zeros, as in training, or the edge pixels again. */
+  readonly padding?: 'zeros' | 'replicate';
+}
+
+/** It pads as part of the convolution, so that the layers keep torchvision's numbers. */
+class ReplicatingConv extends Conv2d {
+  protected override forward(input: Features, slope?: Operand): Tensor4D {
+    const padded = [input].flat().map((part) => pad(part, 1, { mode: 'replicate' }));
+    return super.forward(padded, slope);
+  }
 }
 
 /**
@@ -51,7 +61,7 @@ export class VggFeatures extends FeatureNetwork {
   }
 }
 
-function plansOf(type: VggType, { pool }: VggOptions = {}): LayerPlan[] {
+function plansOf(type: VggType, { pool, padding }: VggOptions = {}): LayerPlan[] {
   const plans: LayerPlan[] = [];
   let channels = 3;
 
@@ -59,7 +69,8 @@ function plansOf(type: VggType, { pool }: VggOptions = {}): LayerPlan[] {
     const width = BLOCK_WIDTHS[block];
     for (let step = 1; step <= depth; step++) {
       const place = `${block + 1}_${step}`;
-      plans.push(convolution(`conv${place}`, channels, width));
+      const convolve = padding === 'replicate' ? replicatingConvolution : convolution;
+      plans.push(convolve(`conv${place}`, channels, width));
       if (type.endsWith('_bn')) {
         plans.push({ name: `bn${place}`, create: () => new BatchNorm2d(width) });
       }
@@ -70,4 +81,8 @@ function plansOf(type: VggType, { pool }: VggOptions = {}): LayerPlan[] {
     plans.push(pool ? { name, create: () => new Lambda(pool) } : halvingPool(name, 2));
   }
   return plans;
+}
+
+function replicatingConvolution(name: string, inputs: number, outputs: number): LayerPlan {
+  return { name, create: () => new ReplicatingConv(inputs, outputs, 3, { padding: 0 }) };
 }

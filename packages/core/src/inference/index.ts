@@ -14,6 +14,7 @@ export { planImages, processImages } from './image-batch.js';
 export { ImageModel, type Progress, type RunOptions } from './image-model.js';
 export { explainOtherTask } from './other-task.js';
 export { planPasses, scaledSize } from './passes.js';
-export { greyOf, type Patch } from './patch.js';
+export { clampPatch, greyOf, type Patch, toGreyPatch, writeRow } from './patch.js';
 export { lanczos, LANCZOS_LOBES } from './resampling.js';
 export { checkChannels, checkTile, type Restoration, restoreInTiles } from './tiled-restoration.js';
+export { planSpans, type Span } from './tiling.js';
