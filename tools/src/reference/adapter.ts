@@ -74,6 +74,8 @@ export interface TableRow {
 export interface TableAdapter<Table = unknown> {
   /** The file's name without `.table.json`. */
   readonly table: string;
+  /** For a table of fractions that states no tolerance. The table's own always comes first. */
+  readonly tolerance?: { readonly relative: number; readonly absolute: number };
   rows(table: Table, folder: string): TableRow[];
 }
 

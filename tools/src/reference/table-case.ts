@@ -8,12 +8,12 @@ import { z } from 'zod';
 import { REFUSED, type TableAdapter, type TableRow } from './adapter.js';
 
 const tableFile = z.looseObject({
-  tolerance: z
-    .object({ relative: z.number(), absolute: z.number() })
-    .default({ relative: 0, absolute: 0 }),
+  tolerance: z.object({ relative: z.number(), absolute: z.number() }).optional(),
 });
 
-type Tolerance = z.output<typeof tableFile>['tolerance'];
+type Tolerance = NonNullable<z.output<typeof tableFile>['tolerance']>;
+
+const EXACT: Tolerance = { relative: 0, absolute: 0 };
 
 /** Returns one line for each row of the table that comes out wrong. */
 export async function checkTable(path: string, adapter: TableAdapter): Promise<string[]> {
@@ -25,7 +25,7 @@ export async function checkTable(path: string, adapter: TableAdapter): Promise<s
 
   const problems: string[] = [];
   for (const row of rows) {
-    const problem = await checkRow(row, table.tolerance);
+    const problem = await checkRow(row, table.tolerance ?? adapter.tolerance ?? EXACT);
     if (problem !== undefined) {
       problems.push(`${row.name}: ${problem}`);
     }

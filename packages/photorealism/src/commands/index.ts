@@ -6,5 +6,8 @@ export const task: TaskPackage = {
   name: 'photorealism',
   trainingModule: new URL('../training/index.js', import.meta.url).href,
   zoo: [],
-  loadArchitectures: () => Promise.resolve([]),
+  async loadArchitectures() {
+    const { architectures } = await import('../networks/architectures.js');
+    return architectures;
+  },
 };

@@ -7,11 +7,13 @@ import { flowTrainingAdapters } from './flow-training.js';
 import { flowPyramidAdapters } from './flow-pyramids.js';
 import { raftAdapters } from './flow-raft.js';
 import { adaAdapter } from './gan-ada.js';
+import { harmonizationNetworkAdapters } from './harmonization-networks.js';
 import { opsAdapters } from './ops.js';
 import { optimAdapters } from './optim.js';
 import { generativeMetricAdapters } from './generative-metrics.js';
 import { lossAdapters } from './losses.js';
 import { metricAdapters } from './metrics.js';
+import { photorealismNetworkAdapters } from './photorealism-networks.js';
 import { pixelAdapters } from './pixels.js';
 import { videoDataAdapters } from './video-data.js';
 import { recurrentAdapters } from './video-recurrent.js';
@@ -44,4 +46,6 @@ export const adapters: readonly Adapter[] = [
   ...windowAdapters,
   ...styleGanAdapters,
   ...ganFamilyAdapters,
+  ...photorealismNetworkAdapters,
+  ...harmonizationNetworkAdapters,
 ];
