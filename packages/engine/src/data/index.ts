@@ -15,6 +15,7 @@ export {
   usualScale,
 } from './datasets/image-sizes.js';
 export { concatenate } from './datasets/wrappers.js';
+export { addNoise, compress, drawQuality, jpegOptions, noiseOptions } from './degradations.js';
 export { firstAbove } from './first-above.js';
 export { createDataLoader, type DataLoader, type DataLoaderContext } from './loader/data-loader.js';
 export { buildPainter, type Painter } from './painters.js';

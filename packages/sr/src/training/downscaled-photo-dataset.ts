@@ -9,12 +9,17 @@ import {
 } from '@limpid/core/pixels';
 import { defineComponent } from '@limpid/core/registry';
 import {
+  addNoise,
   backendArguments,
+  compress,
   concatenate,
   type Dataset,
   describeSize,
+  drawQuality,
   type ImageSize,
+  jpegOptions,
   measureImages,
+  noiseOptions,
   PixelCache,
 } from '@limpid/engine/data';
 import { LimpidError, listSome } from '@limpid/fileio/base';
@@ -22,7 +27,6 @@ import { listImageGroups, readStoredImage } from '@limpid/fileio/storage';
 import type { Random } from '@limpid/ops/random';
 import { z } from 'zod';
 
-import { addNoise, compress, drawQuality, jpegOptions, noiseOptions } from './degradations.js';
 import { cropOptions, cropPair, drawOrientation } from './paired-crop.js';
 
 const options = z

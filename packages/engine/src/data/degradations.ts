@@ -1,9 +1,10 @@
 import type { PixelArray } from '@limpid/core/contracts';
 import { toBytes, toPixelArray, toRgb } from '@limpid/core/pixels';
-import { probability, range } from '@limpid/engine/data';
 import { Image, readImage } from '@limpid/fileio/image';
 import { Random } from '@limpid/ops/random';
 import { z } from 'zod';
+
+import { probability, range } from './random-options.js';
 
 const NORMAL_TABLE_LENGTH = 2 ** 15;
 let normalTable: Float32Array | undefined;
