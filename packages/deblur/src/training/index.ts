@@ -1,1 +1,3 @@
-export const components = [];
+export { zoo } from '../zoo.js';
+export { components } from './components.js';
+export { klTerm } from './losses.js';
