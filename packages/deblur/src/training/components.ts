@@ -3,6 +3,7 @@ import { components as losses } from '@limpid/losses';
 import { components as metrics } from '@limpid/metrics';
 
 import { components as networks } from '../networks/index.js';
+import { blurPairs } from './paired-dataset.js';
 import { syntheticBlur } from './synthetic/dataset.js';
 import { deblurModel } from './trainers/deblurrer-trainer.js';
 import { kernelSpaceModel } from './trainers/kernel-space-trainer.js';
@@ -14,5 +15,6 @@ export const components: readonly Component[] = [
   ...metrics,
   kernelSpaceModel,
   deblurModel,
+  blurPairs,
   syntheticBlur,
 ];

@@ -1,5 +1,7 @@
 import type { Adapter } from '../adapter.js';
 import { configAdapters } from './config.js';
+import { kernelSpaceAdapters } from './deblur-kernel-space.js';
+import { deblurOptimisationAdapters } from './deblur-optimisation.js';
 import { dfdNetAdapter } from './dfdnet.js';
 import { flowFieldAdapters } from './flow-field.js';
 import { flowLossAdapters } from './flow-losses.js';
@@ -7,6 +9,7 @@ import { flowTrainingAdapters } from './flow-training.js';
 import { flowPyramidAdapters } from './flow-pyramids.js';
 import { raftAdapters } from './flow-raft.js';
 import { adaAdapter } from './gan-ada.js';
+import { harmonizationInferenceAdapters } from './harmonization-inference.js';
 import { harmonizationNetworkAdapters } from './harmonization-networks.js';
 import { opsAdapters } from './ops.js';
 import { optimAdapters } from './optim.js';
@@ -14,6 +17,7 @@ import { generativeMetricAdapters } from './generative-metrics.js';
 import { lossAdapters } from './losses.js';
 import { metricAdapters } from './metrics.js';
 import { photorealismNetworkAdapters } from './photorealism-networks.js';
+import { photorealismDataAdapters } from './photorealism-data.js';
 import { pixelAdapters } from './pixels.js';
 import { videoDataAdapters } from './video-data.js';
 import { recurrentAdapters } from './video-recurrent.js';
@@ -28,15 +32,18 @@ export const adapters: readonly Adapter[] = [
   ...flowTrainingAdapters,
   ...flowLossAdapters,
   ...flowFieldAdapters,
+  ...deblurOptimisationAdapters,
   ...configAdapters,
   ...opsAdapters,
   ...optimAdapters,
   ...lossAdapters,
   ...pixelAdapters,
+  ...photorealismDataAdapters,
   ...metricAdapters,
   ...generativeMetricAdapters,
   ...srNetworkAdapters,
   dfdNetAdapter,
+  ...kernelSpaceAdapters,
   adaAdapter,
   ...srTrainingAdapters,
   ...flowPyramidAdapters,
@@ -48,4 +55,5 @@ export const adapters: readonly Adapter[] = [
   ...ganFamilyAdapters,
   ...photorealismNetworkAdapters,
   ...harmonizationNetworkAdapters,
+  ...harmonizationInferenceAdapters,
 ];

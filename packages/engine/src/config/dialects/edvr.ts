@@ -23,8 +23,10 @@ const text = z.string().optional();
 
 const SCHEMES = { MultiStepLR: multiStep, CosineAnnealingLR_Restart: cosineRestart };
 
+/** A project that grew out of EDVR's may call its network otherwise, but keeps the training keys. */
 export function isEdvr(config: Config): boolean {
-  return 'network_G' in config && typeof config.model === 'string';
+  const trainsAsEdvr = isRecord(config.train) && 'lr_G' in config.train;
+  return typeof config.model === 'string' && ('network_G' in config || trainsAsEdvr);
 }
 
 /** Adds what EDVR's own parser adds: the debug mode, and each dataset's phase and scale. */
