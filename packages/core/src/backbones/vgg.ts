@@ -34,8 +34,8 @@ const BLOCK_DEPTHS: Readonly<Record<string, readonly number[]>> = {
 interface VggOptions {
   /** Halves the size between blocks, in place of the maximum. It must take an image of any size. */
   readonly pool?: (x: Tensor4D) => Tensor4D;
-  /** What the convolutions see beyond the border: zeros, as in training, or the edge pixels again. */
-  readonly padding?: 'zeros' | 'replicate';
+  /** What the convolutions see beyond the border: zeros as in training, the edge again, or nothing. */
+  readonly padding?: 'zeros' | 'replicate' | 'none';
 }
 
 /** It pads as part of the convolution, so that the layers keep torchvision's numbers. */
@@ -69,8 +69,11 @@ function plansOf(type: VggType, { pool, padding }: VggOptions = {}): LayerPlan[]
     const width = BLOCK_WIDTHS[block];
     for (let step = 1; step <= depth; step++) {
       const place = `${block + 1}_${step}`;
-      const convolve = padding === 'replicate' ? replicatingConvolution : convolution;
-      plans.push(convolve(`conv${place}`, channels, width));
+      plans.push(
+        padding === 'replicate'
+          ? replicatingConvolution(`conv${place}`, channels, width)
+          : convolution(`conv${place}`, channels, width, { padding: padding === 'none' ? 0 : 1 }),
+      );
       if (type.endsWith('_bn')) {
         plans.push({ name: `bn${place}`, create: () => new BatchNorm2d(width) });
       }

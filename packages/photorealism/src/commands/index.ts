@@ -1,6 +1,8 @@
 import type { CommandFactory, TaskPackage } from '@limpid/core/command-kit';
 
-export const commands: readonly CommandFactory[] = [];
+import { photorealismCommand } from './photorealism.js';
+
+export const commands: readonly CommandFactory[] = [photorealismCommand];
 
 export const task: TaskPackage = {
   name: 'photorealism',

@@ -1,25 +1,22 @@
 import type { Region } from '@limpid/core/pixels';
 import { LimpidError } from '@limpid/fileio/base';
-import { checkAllocatable, type Size } from '@limpid/fileio/image';
 
 import { readArrays, writeArrays, wrongShape } from './arrays.js';
+
+const MOST_PIXELS = 2 ** 28;
 
 /**
  * Weights under which training visits every place in the frame about equally, however well it
  * matched: the most crops over any pixel, divided by the mean number over each crop.
- *
- * @param size The frames' size. It changes no weight, and only guards against crops beyond it.
  */
-export function computeCropWeights(crops: readonly Region[], size?: Size): Float64Array {
+export function computeCropWeights(crops: readonly Region[]): Float64Array {
   const height = crops.reduce((most, crop) => Math.max(most, crop.top + crop.height), 0);
   const width = crops.reduce((most, crop) => Math.max(most, crop.left + crop.width), 0);
-  if (size && (height > size.height || width > size.width)) {
+  if ((height + 2) * (width + 2) > MOST_PIXELS) {
     throw new LimpidError(
-      `the crops reach a height of ${height} and a width of ${width}, beyond frames of height ` +
-        `${size.height} and width ${size.width}. Correct the size, or leave it out.`,
+      `the crops span ${width} × ${height} pixels, over the limit of 268 megapixels. Check their coordinates.`,
     );
   }
-  checkAllocatable({ height: height + 2, width: width + 2 }, 4, 16);
 
   // One running sum turns the crops' corners into counts, and a second gives any area's total.
   const stride = width + 2;

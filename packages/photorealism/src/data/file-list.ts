@@ -9,14 +9,16 @@ import { readRows } from './csv.js';
 export const COLUMNS = ['picture', 'robustLabels', 'gbuffers', 'trueLabels'] as const;
 export type Column = (typeof COLUMNS)[number];
 
-export const COLUMN_TITLES: Readonly<Record<Column, string>> = {
+const COLUMN_TITLES: Readonly<Record<Column, string>> = {
   picture: 'picture',
   robustLabels: 'robust labels',
   gbuffers: 'G-buffers',
   trueLabels: 'true labels',
 };
 
-const COLUMNS_OF = {
+export const COLUMN_ORDER = `The order is ${Object.values(COLUMN_TITLES).join(', ')}.`;
+
+export const COLUMNS_OF = {
   rendered: COLUMNS,
   photos: COLUMNS.slice(0, 2),
   pictures: COLUMNS.slice(0, 1),
@@ -97,7 +99,7 @@ export async function parseFileList(
   return frames;
 }
 
-export function missingColumns(frame: FrameFiles): Column[] {
+function missingColumns(frame: FrameFiles): Column[] {
   return COLUMNS.filter((column) => frame[column] !== undefined && !isFile(frame[column]));
 }
 
@@ -115,8 +117,7 @@ export function columnOf(frame: FrameFiles, column: Column): string {
 }
 
 export function emptyColumn(column: Column): string {
-  const order = Object.values(COLUMN_TITLES).join(', ');
-  return `it names no ${COLUMN_TITLES[column]} in column ${COLUMNS.indexOf(column) + 1}. The order is ${order}.`;
+  return `it names no ${COLUMN_TITLES[column]} in column ${COLUMNS.indexOf(column) + 1}. ${COLUMN_ORDER}`;
 }
 
 /** A file's name without its folders, of either system, and its extension. */

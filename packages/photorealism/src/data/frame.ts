@@ -88,3 +88,11 @@ export function writeGBuffers(path: string, { shape, data }: PixelArray): Promis
   const halves = toFloat16(data instanceof Float32Array ? data : new Float32Array(data));
   return writeArrays(path, { data: { dtype: 'float16', shape: [...shape], data: halves } });
 }
+
+export function requireRoomForCrop(path: string, { width, height }: Size, side: number): void {
+  if (Math.min(width, height) < side) {
+    throw new LimpidError(
+      `${path} is ${width} × ${height}, too small for crops of ${side} pixels.`,
+    );
+  }
+}

@@ -32,3 +32,11 @@ export {
   type RenderedFrame,
   writeGBuffers,
 } from './frame.js';
+export {
+  type CropFeatures,
+  type Neighbours,
+  readCropFeatures,
+  readNeighbours,
+  writeCropFeatures,
+  writeNeighbours,
+} from './match-arrays.js';

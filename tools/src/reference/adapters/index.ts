@@ -11,6 +11,7 @@ import { raftAdapters } from './flow-raft.js';
 import { adaAdapter } from './gan-ada.js';
 import { harmonizationInferenceAdapters } from './harmonization-inference.js';
 import { harmonizationNetworkAdapters } from './harmonization-networks.js';
+import { hggtAdapters } from './hggt.js';
 import { opsAdapters } from './ops.js';
 import { optimAdapters } from './optim.js';
 import { generativeMetricAdapters } from './generative-metrics.js';
@@ -53,6 +54,7 @@ export const adapters: readonly Adapter[] = [
   ...windowAdapters,
   ...styleGanAdapters,
   ...ganFamilyAdapters,
+  ...hggtAdapters,
   ...photorealismNetworkAdapters,
   ...harmonizationNetworkAdapters,
   ...harmonizationInferenceAdapters,

@@ -1,0 +1,38 @@
+import { matMul, tensor } from '@limpid/ops';
+
+import { valuesOf } from '../matching/feature-choice.js';
+
+const COLUMNS_AT_ONCE = 2 ** 14;
+
+/**
+ * KID's unbiased squared MMD, under the kernel `(x · y / length + 1)³`, for two equally many rows
+ * of millions of values. Products are summed a stretch at a time in float64, so nothing large is
+ * copied and the small difference of the sums survives.
+ */
+export async function longKernelDistance(
+  first: readonly Float32Array[],
+  second: readonly Float32Array[],
+): Promise<number> {
+  const rows = [...first, ...second];
+  const [{ length }] = rows;
+  const products = new Float64Array(rows.length ** 2);
+
+  for (let start = 0; start < length; start += COLUMNS_AT_ONCE) {
+    const columns = Math.min(COLUMNS_AT_ONCE, length - start);
+    const stretch = new Float32Array(rows.length * columns);
+    rows.forEach((row, at) => stretch.set(row.subarray(start, start + columns), at * columns));
+    const partial = await valuesOf(() => {
+      const matrix = tensor(stretch, [rows.length, columns]);
+      return matMul(matrix, matrix, { transposeB: true });
+    });
+    partial.forEach((product, at) => (products[at] += product));
+  }
+
+  const count = first.length;
+  return products.reduce((sum, product, at) => {
+    const [row, column] = [Math.floor(at / rows.length), at % rows.length];
+    const isWithinSet = row < count === column < count;
+    const weight = isWithinSet ? Number(row !== column) / (count * (count - 1)) : -1 / count ** 2;
+    return sum + weight * (product / length + 1) ** 3;
+  }, 0);
+}
