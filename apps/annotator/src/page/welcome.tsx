@@ -35,7 +35,7 @@ export function Welcome(): ReactNode {
           <header>
             <h1>Who is labelling?</h1>
             <p className="muted">
-              {folder && `${folder.name} has ${spellCount(folder.sets, 'set')}. `}
+              {folder && `The folder “${folder.name}” has ${spellCount(folder.sets, 'set')}. `}
               Each person has a queue of their own, and can stop at any time.
             </p>
           </header>

@@ -1,4 +1,4 @@
-import { Moon, Sun, SunMoon } from 'lucide-react';
+import { Contrast, Moon, Sun } from 'lucide-react';
 import { type ReactNode, useLayoutEffect, useState } from 'react';
 
 import { IconButton } from './button.js';
@@ -6,7 +6,7 @@ import { IconButton } from './button.js';
 const THEMES = ['system', 'light', 'dark'] as const;
 type Theme = (typeof THEMES)[number];
 
-const ICONS = { system: SunMoon, light: Sun, dark: Moon };
+const ICONS = { system: Contrast, light: Sun, dark: Moon };
 const STORAGE_KEY = 'limpid-theme';
 
 /** Goes through the system's theme, light and dark, and remembers the choice. */

@@ -1,12 +1,15 @@
 import type { Benchmark } from '../benchmark.js';
+import { annotator } from './annotator.js';
 import { checkpoint } from './checkpoint.js';
 import { esrganStep } from './esrgan-step.js';
 import { fid } from './fid.js';
 import { pwcnet, raft } from './flow.js';
 import { compact, edsr, rcan, rrdbnet, swinir } from './forward.js';
+import { hinet } from './harmonization.js';
 import { lmdb } from './lmdb.js';
 import { memory } from './memory.js';
 import { metrics } from './metrics.js';
+import { epeHr, epeHrNew } from './photorealism.js';
 import { startup } from './startup.js';
 import { narrowStyleGan2Step, styleGan2, styleGan2Step } from './stylegan2.js';
 import { trainStep } from './train-step.js';
@@ -25,12 +28,16 @@ export const benchmarks: readonly Benchmark[] = [
   basicVsr,
   basicVsrPlusPlus,
   edvr,
+  epeHr,
+  epeHrNew,
+  hinet,
   trainStep,
   esrganStep,
   styleGan2,
   styleGan2Step,
   narrowStyleGan2Step,
   startup,
+  annotator,
   memory,
   videoMemory,
   checkpoint,
