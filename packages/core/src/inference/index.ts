@@ -16,5 +16,7 @@ export { explainOtherTask } from './other-task.js';
 export { planPasses, scaledSize } from './passes.js';
 export { clampPatch, greyOf, type Patch, toGreyPatch, writeRow } from './patch.js';
 export { lanczos, LANCZOS_LOBES } from './resampling.js';
+export { isCut, type Thumbnail, thumbnailOf } from './scene-cuts.js';
 export { checkChannels, checkTile, type Restoration, restoreInTiles } from './tiled-restoration.js';
 export { planSpans, type Span } from './tiling.js';
+export { videoBeside } from './video-beside.js';

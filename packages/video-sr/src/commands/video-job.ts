@@ -1,16 +1,12 @@
 // What the commands that turn one video into another have in common.
-import { join, parse, resolve, sep } from 'node:path';
-
 import { printNotice, printResult, ProgressBar } from '@limpid/core/command-kit';
-import type { Progress } from '@limpid/core/inference';
+import { type Progress, videoBeside } from '@limpid/core/inference';
 import { LimpidError } from '@limpid/fileio/base';
 import { parseImageFormat } from '@limpid/fileio/image';
 import type { VideoSource } from '@limpid/fileio/video';
 
 import type { ClipOptions, FileOptions, VideoResult } from '../inference/video-runner.js';
 import type { VideoTaskFlags } from './video-flags.js';
-
-const KEPT_EXTENSIONS = /^\.(mp4|m4v|mov|mkv|webm|avi)$/i;
 
 export interface VideoWork {
   /** The label of the progress bar. */
@@ -28,7 +24,7 @@ export async function processVideo(
   work: VideoWork,
 ): Promise<void> {
   const { tile, sceneCuts, start, end, fps, codec, quality, overwrite, resume } = flags;
-  const { output = beside(source, work.suffix) } = flags;
+  const { output = videoBeside(source, work.suffix) } = flags;
   const format = flags.format === undefined ? undefined : parseImageFormat(flags.format);
 
   let bar: ProgressBar | undefined;
@@ -62,12 +58,4 @@ export async function processVideo(
   if (damage) {
     throw new LimpidError(`${damage.message}\n${path} has the frames that could be read.`);
   }
-}
-
-function beside({ path, kind }: VideoSource, suffix: string): string {
-  if (kind === 'folder') {
-    return resolve(path) + suffix + sep;
-  }
-  const { dir, name, ext } = parse(path);
-  return join(dir, name + suffix + (KEPT_EXTENSIONS.test(ext) ? ext : '.mp4'));
 }

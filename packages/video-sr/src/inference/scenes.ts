@@ -1,6 +1,5 @@
+import { isCut, type Thumbnail, thumbnailOf } from '@limpid/core/inference';
 import type { VideoFrame } from '@limpid/fileio/video';
-
-import { isCut, type Thumbnail, thumbnailOf } from './scene-cuts.js';
 
 /** The frames between two cuts. They are read as they are asked for, and held until released. */
 export interface Scene {

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 
+import { isCut, thumbnailOf } from '@limpid/core/inference';
 import { Image, readImage } from '@limpid/fileio/image';
 import { add, liveTensors, mul, useBackend } from '@limpid/ops';
 import fc from 'fast-check';
@@ -10,7 +11,6 @@ import { largestDifference, noise, paint, pixelAt } from '#test-support/images';
 import { testData } from '#test-support/paths';
 import { scratchFolder } from '#test-support/scratch-folder';
 
-import { isCut, thumbnailOf } from '../../src/inference/scene-cuts.js';
 import {
   collect,
   countTo,
