@@ -1,10 +1,16 @@
 import type { CommandFactory, TaskPackage } from '@limpid/core/command-kit';
 
-export const commands: readonly CommandFactory[] = [];
+import { zoo } from '../zoo.js';
+import { harmonizeCommand } from './harmonize.js';
+
+export const commands: readonly CommandFactory[] = [harmonizeCommand];
 
 export const task: TaskPackage = {
   name: 'harmonization',
   trainingModule: new URL('../training/index.js', import.meta.url).href,
-  zoo: [],
-  loadArchitectures: () => Promise.resolve([]),
+  zoo,
+  async loadArchitectures() {
+    const { architectures } = await import('../networks/architecture.js');
+    return architectures;
+  },
 };

@@ -133,5 +133,6 @@ function measureMlps(shapes: Shapes): Record<string, unknown> {
     table_size: Math.sqrt(entries),
     lut_dim: Math.round(Math.cbrt(lutValues / 3)),
     lut_hidden: lutHidden,
+    ...(shapes.keys().includes(`${APPEARANCE}.statistics_norm.weight`) && { statistics: true }),
   };
 }

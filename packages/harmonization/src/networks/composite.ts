@@ -17,11 +17,15 @@ export function sizeOfComposite({ image }: Composite): Size {
   return { height: image.shape[1], width: image.shape[2] };
 }
 
-/** Bilinear, with no antialiasing, as in training. At the same size, the tensors are not copied. */
-export function resizeComposite({ image, mask }: Composite, { height, width }: Size): Composite {
+/** `bilinear` does not antialias. At the same size, the tensors are not copied. */
+export function resizeComposite(
+  { image, mask }: Composite,
+  { height, width }: Size,
+  mode: 'bilinear' | 'area' = 'bilinear',
+): Composite {
   const resize = (x: Tensor4D): Tensor4D =>
     x.shape[1] === height && x.shape[2] === width
       ? x
-      : interpolate(x, { size: [height, width], mode: 'bilinear' });
+      : interpolate(x, { size: [height, width], mode });
   return { image: resize(image), mask: resize(mask) };
 }

@@ -6,6 +6,7 @@ import { type Composite, resizeComposite } from './composite.js';
 import { type DecoderInput, type HINetOutput, INRDecoder } from './decoder/inr-decoder.js';
 import { ContextNetwork } from './encoder/context-network.js';
 import { ConvEncoder, type Encoding } from './encoder/conv-encoder.js';
+import { regionStatistics } from './encoder/region-statistics.js';
 import { encoderWidths, type HINetOptions, hinetOptions, type HINetSettings } from './options.js';
 
 export interface HINetInput extends DecoderInput {
@@ -33,10 +34,13 @@ export class HINet extends Module<[HINetInput], HINetOutput> {
   }
 
   encode(overview: Composite): Encoding {
-    const { baseSize } = this.settings;
+    const { baseSize, handOver, statistics } = this.settings;
+    // The released weights saw an aliased copy. Others get the steadier one, which a small base needs.
+    const mode = handOver === 'pixelwise' ? 'area' : 'bilinear';
     return tidy(() => {
-      const small = resizeComposite(overview, { height: baseSize, width: baseSize });
-      return this.encoder.call(small, this.context?.call(small).features);
+      const small = resizeComposite(overview, { height: baseSize, width: baseSize }, mode);
+      const encoding = this.encoder.call(small, this.context?.call(small).features);
+      return statistics ? { ...encoding, statistics: regionStatistics(small) } : encoding;
     });
   }
 

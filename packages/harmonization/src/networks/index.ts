@@ -1,3 +1,8 @@
+export { paint } from '../inference/canvas.js';
+export { decodeTiles, overviewOf } from '../inference/decoding.js';
+export { planTiles } from '../inference/tile-plan.js';
+export { Foreground } from '../masks/foreground.js';
+export { keyFrameWeights } from '../video/key-frames.js';
 export { architectures } from './architecture.js';
 export { networks } from './components.js';
 export type { Composite } from './composite.js';

@@ -49,6 +49,8 @@ export const hinetOptions = z.strictObject({
   handOver: z.enum(HAND_OVERS).default('scrambled'),
   /** Predicts changes to the colours and to the identity LUT, and starts by changing nothing. */
   residual: z.boolean().default(false),
+  /** Also predicts the appearance from measurements of the foreground, the background and the edge. */
+  statistics: z.boolean().default(false),
 });
 
 export type HINetOptions = z.input<typeof hinetOptions>;

@@ -1,5 +1,6 @@
 import { BatchNorm2d, Linear, Module } from '@limpid/core/nn';
 import {
+  concat,
   mul,
   permute,
   relu,
@@ -13,6 +14,7 @@ import {
   zeros,
 } from '@limpid/ops';
 
+import { STATISTICS } from '../encoder/region-statistics.js';
 import type { HINetSettings } from '../options.js';
 import {
   baseWeights,
@@ -26,10 +28,11 @@ import {
 const COMPRESSED = 64;
 
 /** Describes the one MLP of a picture that turns every pixel's features into a colour. */
-export class AppearanceMlp extends Module<[features: Tensor4D], Tensor2D> {
+export class AppearanceMlp extends Module<[features: Tensor4D, statistics?: Tensor2D], Tensor2D> {
   readonly descriptionLength: number;
 
   private readonly compress: readonly [Linear, BatchNorm2d, Linear];
+  private readonly statisticsNorm: BatchNorm2d | undefined;
   private readonly extract: readonly [Linear, Linear, Linear];
   private readonly bases: readonly Variable[];
   private readonly rank: number;
@@ -46,8 +49,11 @@ export class AppearanceMlp extends Module<[features: Tensor4D], Tensor2D> {
       new BatchNorm2d(channels),
       new Linear(COMPRESSED, 1),
     ];
+    this.statisticsNorm = settings.statistics ? new BatchNorm2d(STATISTICS) : undefined;
     this.extract = [
-      new Linear(channels, predictorChannels, { bias: false }),
+      new Linear(channels + (settings.statistics ? STATISTICS : 0), predictorChannels, {
+        bias: false,
+      }),
       new Linear(predictorChannels, predictorChannels, { bias: false }),
       new Linear(predictorChannels, this.descriptionLength, { initialiser: PREDICTOR_WEIGHTS }),
     ];
@@ -63,7 +69,7 @@ export class AppearanceMlp extends Module<[features: Tensor4D], Tensor2D> {
     return layersOf(descriptions, this.bases, this.rank);
   }
 
-  protected forward(features: Tensor4D): Tensor2D {
+  protected forward(features: Tensor4D, statistics?: Tensor2D): Tensor2D {
     const [batch, , , channels] = features.shape;
     const [overPixels, norm, toOne] = this.compress;
     const swap = (x: Tensor4D): Tensor4D => permute(x, [0, 1, 3, 2]);
@@ -71,7 +77,10 @@ export class AppearanceMlp extends Module<[features: Tensor4D], Tensor2D> {
     // Each channel's whole map becomes one number.
     const maps = swap(reshape(features, [batch, 1, -1, channels]));
     const compressed = swap(relu(norm.call(swap(overPixels.call(maps) as Tensor4D))));
-    const summary = reshape(toOne.call(compressed), [batch, channels]);
+    const found = reshape(toOne.call(compressed), [batch, channels]);
+    const measured =
+      statistics && this.statisticsNorm?.call(reshape(statistics, [batch, 1, 1, -1]));
+    const summary = measured ? concat([found, reshape(measured, [batch, -1])]) : found;
 
     const [first, second, describe] = this.extract;
     return describe.call(relu(second.call(relu(first.call(summary))))) as Tensor2D;
@@ -82,6 +91,7 @@ export class AppearanceMlp extends Module<[features: Tensor4D], Tensor2D> {
       new Map(keys.map((key, index) => [key, layers[index]]));
     return [
       ['compress_layer', numbered([0, 1, 3], this.compress)],
+      ['statistics_norm', this.statisticsNorm],
       ['app_extraction_net', numbered([0, 2, 4], this.extract)],
       ['basic_params', this.bases],
     ];

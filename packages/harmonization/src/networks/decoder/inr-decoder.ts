@@ -141,7 +141,7 @@ export class INRDecoder extends Module<[Encoding, DecoderInput], HINetOutput> {
         return index < skips.length ? add(enlarged, skips[index]) : enlarged;
       }, deepest);
 
-      const descriptions = this.appearance.call(features);
+      const descriptions = this.appearance.call(features, encoding.statistics);
       return {
         layers: this.appearance.layersOf(descriptions),
         lut: this.lutHead.call(descriptions),

@@ -1,5 +1,5 @@
 import { Conv2d, Module } from '@limpid/core/nn';
-import { concat, type Tensor4D } from '@limpid/ops';
+import { concat, type Tensor2D, type Tensor4D } from '@limpid/ops';
 
 import { type Composite, COMPOSITE_CHANNELS } from '../composite.js';
 import { EluBlock } from '../elu-block.js';
@@ -10,6 +10,8 @@ export interface Encoding {
   readonly content: readonly Tensor4D[];
   /** For the appearance MLP: from an eighth of the base size down to one pixel. */
   readonly appearance: readonly Tensor4D[];
+  /** Also for the appearance MLP, where the network has `statistics`. */
+  readonly statistics?: Tensor2D;
 }
 
 /** Halves a composite down to one pixel. From its third block on, it also reads `context`. */
