@@ -21,6 +21,7 @@ export {
   truncatedNormal,
   uniform,
   type WeightOptions,
+  withInitialisation,
   withoutInitialisation,
   xavierNormal,
   xavierUniform,

@@ -21,8 +21,13 @@ export function seedInitialisation(seed: number): void {
 
 /** Builds modules with zeros for parameters, which is faster where a file will replace them. */
 export function withoutInitialisation<T>(build: () => T): T {
+  return withInitialisation(undefined, build);
+}
+
+/** Builds modules whose parameters come from `random`, and leaves later modules' as they would be. */
+export function withInitialisation<T>(random: Random | undefined, build: () => T): T {
   const outer = source;
-  source = undefined;
+  source = random;
   try {
     return build();
   } finally {
