@@ -9,6 +9,7 @@ export {
 export {
   fromBasicSrStyleGan2,
   fromOtherStyleGan2Discriminators,
+  fromRosinalityStyleGan2,
 } from './architectures/stylegan2-keys.js';
 export { StyleGAN2Discriminator } from './stylegan2/discriminator.js';
 export { StyleGAN2Generator } from './stylegan2/generator.js';
@@ -44,3 +45,5 @@ export {
   SinusoidalPositionalEmbedding,
   type SinusoidalPositionalEmbeddingOptions,
 } from './positional/encodings.js';
+export { PulseMapping } from './pulse/mapping.js';
+export { PulseSynthesis, type PulseSynthesisOptions } from './pulse/synthesis.js';

@@ -3,6 +3,7 @@ import type { AnyModule } from '@limpid/core/nn';
 import type { Architecture } from '@limpid/core/weights';
 
 import { pggan } from './pggan.js';
+import { pulseArchitectures } from './pulse.js';
 import { styleGan1 } from './stylegan1.js';
 import { styleGan2Architectures } from './stylegan2.js';
 import { styleGan3 } from './stylegan3.js';
@@ -15,6 +16,7 @@ export const architectures: readonly Architecture<AnyModule>[] = [
   // One a line.
   pggan,
   styleGan1,
+  ...pulseArchitectures,
   ...styleGan2Architectures,
   styleGan3,
   wganGpArchitecture,
