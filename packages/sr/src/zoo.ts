@@ -10,6 +10,8 @@ const MMAGIC_FILES = 'https://download.openmmlab.com/mmediting';
 const BASICSR_OFFICIAL = 'https://drive.google.com/drive/folders/15DgDtfaLASQ3iAPJEVHQF49g9msexECG';
 const BASICSR_REPRODUCED =
   'https://drive.google.com/drive/folders/1S7hXPHf_5AEX551CLmYg6jdYtDoMWAGh';
+const HGGT_ENHANCERS = 'https://drive.google.com/drive/folders/1o9ZgSsv6ZkA6SB6nC0mOqynKGUygi552';
+const HGGT_MODELS = 'https://drive.google.com/drive/folders/1FRB0RJSovECdJZMOVbhfr4rbLbZRNRpA';
 
 const task = 'image-sr';
 const RRDB_X4 = { task, architecture: 'RRDBNet x4', parameters: 16_697_987 };
@@ -19,6 +21,9 @@ const MSRRESNET_X4 = { task, architecture: 'MSRResNet x4', parameters: 1_517_571
 const SWINIR_M_X4 = { task, architecture: 'SwinIR x4', parameters: 11_900_199 };
 const SWINIR_S_X4 = { task, architecture: 'SwinIR x4', parameters: 929_628 };
 const SWINIR_DENOISER = { task: 'denoise', architecture: 'SwinIR x1', parameters: 11_504_163 };
+const RRDB_PS_X4 = { task, architecture: 'RRDBPSNet x4', parameters: 16_919_555 };
+const RCAN_ENHANCER = { task: 'enhance', architecture: 'RCAN x1', parameters: 15_296_931 };
+const ELAN_ENHANCER = { task: 'enhance', architecture: 'ELAN x1', parameters: 8_239_503 };
 
 type Network = Pick<ZooEntry, 'task' | 'architecture' | 'parameters'>;
 
@@ -155,6 +160,25 @@ export const zoo: readonly ZooEntry[] = [
     '004_MSRGAN_x4_f64b16_DIV2K_400k_B16G1_wandb',
     'Set5 28.02 dB (RGB)',
   ),
+
+  hggtEnhancer('hggt-rcan-01', RCAN_ENHANCER, 'RCAN_01.pth'),
+  hggtEnhancer('hggt-rcan-02', RCAN_ENHANCER, 'RCAN_02.pth'),
+  hggtEnhancer('hggt-elan-03', ELAN_ENHANCER, 'ELAN_03.pth'),
+  hggtEnhancer('hggt-elan-04', ELAN_ENHANCER, 'ELAN_04.pth'),
+  hggt('hggt-rrdb-psnr-x4', RRDB_PS_X4, 'RRDB-GAN/Blind_PSNR'),
+  hggt('hggt-rrdb-original-x4', RRDB_PS_X4, 'RRDB-GAN/Blind_GAN_PosNegGT_Ori'),
+  hggt('hggt-rrdb-positive-x4', RRDB_PS_X4, 'RRDB-GAN/Blind_GAN_PosNegGT_Pos'),
+  hggt('hggt-rrdb-positive-negative-x4', RRDB_PS_X4, 'RRDB-GAN/Blind_GAN_PosNegGT_Pos+Neg'),
+  hggt('hggt-swinir-psnr-x4', SWINIR_M_X4, 'SwinIR-GAN/Blind_PSNR'),
+  hggt('hggt-swinir-original-x4', SWINIR_M_X4, 'SwinIR-GAN/Blind_GAN_PosNegGT_Ori'),
+  hggt('hggt-swinir-positive-x4', SWINIR_M_X4, 'SwinIR-GAN/Blind_GAN_PosNegGT_Pos'),
+  hggt('hggt-swinir-positive-negative-x4', SWINIR_M_X4, 'SwinIR-GAN/Blind_GAN_PosNegGT_Pos+Neg'),
+  hggt('hggt-ldl-psnr-x4', RRDB_X4, 'LDL/Blind_PSNR'),
+  hggt('hggt-ldl-positive-x4', RRDB_X4, 'LDL/Blind_GAN_PosNegGT_Pos'),
+  hggt('hggt-realesrnet-x4', RRDB_X4, 'Real-ESRGAN/Blind_PSNR'),
+  hggt('hggt-realesrgan-positive-x4', RRDB_X4, 'Real-ESRGAN/Blind_GAN_PosNegGT_Pos'),
+  hggt('hggt-adatarget-psnr-x4', RRDB_X4, 'AdaTarget-GAN/Blind_PSNR'),
+  hggt('hggt-adatarget-positive-x4', RRDB_X4, 'AdaTarget-GAN/Blind_GAN_PosNegGT_Pos'),
 ];
 
 function bundled(name: string, network: Network, score: string): ZooEntry {
@@ -187,4 +211,16 @@ function basicSrReproduced(name: string, experiment: string, score: string): Zoo
   const item = `the net_g file of ${experiment}`;
   const weights = { page: BASICSR_REPRODUCED, item, file: `${name}.pth` };
   return { name, ...MSRRESNET_X4, licence: 'Apache-2.0', score, weights };
+}
+
+function hggtEnhancer(name: string, network: Network, file: string): ZooEntry {
+  const weights = { page: HGGT_ENHANCERS, item: file, file };
+  return { name, ...network, licence: 'Apache-2.0', weights };
+}
+
+/** Files in different folders share their names there, so each is cached under the model's. */
+function hggt(name: string, network: Network, folder: string): ZooEntry {
+  const item = `the RRDB or SwinIR file in ${folder}`;
+  const weights = { page: HGGT_MODELS, item, file: `${name}.pth` };
+  return { name, ...network, licence: 'Apache-2.0', weights };
 }

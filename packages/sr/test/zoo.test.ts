@@ -5,8 +5,11 @@ import { beforeAll, expect, test } from 'vitest';
 import {
   CompactResNet,
   EDSRNet,
+  ELAN,
   MSRResNet,
+  RCAN,
   RRDBNet,
+  RRDBPSNet,
   SRVGGNetCompact,
   SwinIR,
 } from '../src/networks/index.js';
@@ -35,7 +38,10 @@ const PUBLISHED_SIZES = [
   [/animevideo/, () => new SRVGGNetCompact({ numConv: 16 })],
   [/general/, () => new SRVGGNetCompact({ numConv: 32 })],
   [/msr|mmagic-srgan/, () => new MSRResNet({ numBlock: 16 })],
-  [/esrgan|esrnet/, () => new RRDBNet({ numBlock: 23 })],
+  [/hggt-rcan/, () => new RCAN({ numBlock: 20, upscale: 1 })],
+  [/hggt-elan/, () => new ELAN()],
+  [/hggt-rrdb/, () => new RRDBPSNet()],
+  [/esrgan|esrnet|hggt/, () => new RRDBNet({ numBlock: 23 })],
 ];
 
 beforeAll(() => useBackend());

@@ -62,7 +62,7 @@ export function realEsrganDataset(dataset: Section): Config {
 function modelOf(options: Section): Config {
   const train = options.section('train');
   if (train.has('ldl_opt')) {
-    throw train.error('ldl_opt', 'names a loss that Limpid does not have. Remove it.');
+    throw train.error('ldl_opt', "belongs to HGGT's LDL_Model. Use that model_type, or remove it.");
   }
 
   return {

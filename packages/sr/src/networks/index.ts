@@ -6,6 +6,7 @@ export { PartDictionary } from './dfdnet/dictionary.js';
 export type { PartBoxes } from './dfdnet/parts.js';
 export { EDSR, type EDSROptions } from './edsr.js';
 export { EDSRNet, type EDSRNetOptions } from './edsr-net.js';
+export { ELAN, type ELANOptions } from './elan/elan.js';
 export { MMagicMSRResNet, type MMagicMSRResNetOptions } from './mmagic-msr-res-net.js';
 export {
   UNetDiscriminatorSN,
@@ -19,6 +20,7 @@ export { MSRResNet, type MSRResNetOptions } from './msr-res-net.js';
 export { RCAN, type RCANOptions } from './rcan.js';
 export { ResidualBlock } from './residual-block.js';
 export { RRDBNet, type RRDBNetOptions } from './rrdb-net.js';
+export { RRDBPSNet, type RRDBPSNetOptions } from './rrdb-ps-net.js';
 export { SRVGGNetCompact, type SRVGGNetCompactOptions } from './srvgg-net-compact.js';
 export type { SwinIROptions } from './swin-ir/options.js';
 export { SwinIR } from './swin-ir/swin-ir.js';

@@ -93,3 +93,12 @@ export const rcan = defineComponent({
   options: rcanOptions,
   create: (given) => new RCAN(given),
 });
+
+/** RCAN without upsampling, as HGGT names it. */
+export const rcanNoUp = defineComponent({
+  kind: 'network',
+  scope: 'hggt',
+  name: 'RCANNOUP',
+  options: rcanOptions.safeExtend({ upscale: z.literal(1).default(1) }),
+  create: (given) => new RCAN(given),
+});

@@ -50,7 +50,7 @@ class ResidualDenseBlock extends Module {
 }
 
 /** The residual-in-residual dense block. */
-class RRDB extends Module {
+export class RRDB extends Module {
   private readonly rdb1: ResidualDenseBlock;
   private readonly rdb2: ResidualDenseBlock;
   private readonly rdb3: ResidualDenseBlock;
@@ -141,4 +141,20 @@ export const mmagicRrdbNet = defineComponent({
       numBlock: given.numBlocks,
       numGrowCh: given.growthChannels,
     }),
+});
+
+/** The same network at scale 4, with the names that AdaTarget gives its arguments. */
+export const rrdbAdaNet = defineComponent({
+  kind: 'network',
+  scope: 'hggt',
+  name: 'RRDBAdaNet',
+  options: z.strictObject({
+    inNc: z.int().positive().default(3),
+    outNc: z.int().positive().default(3),
+    nf: z.int().positive().default(64),
+    nb: z.int().positive().default(23),
+    gc: z.int().positive().default(32),
+  }),
+  create: ({ inNc, outNc, nf, nb, gc }) =>
+    new RRDBNet({ numInCh: inNc, numOutCh: outNc, numFeat: nf, numBlock: nb, numGrowCh: gc }),
 });

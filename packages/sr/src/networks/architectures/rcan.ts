@@ -13,6 +13,7 @@ const SQUEEZE = 'body.0.residual_group.0.rcab.3.attention.1';
 
 export const rcan: Architecture = {
   name: 'RCAN',
+  aliases: ['RCANNOUP'],
   signature: weightsOf('conv_first', SQUEEZE, 'body.0.conv', 'conv_after_body', 'conv_last'),
 
   measure(shapes, stated) {

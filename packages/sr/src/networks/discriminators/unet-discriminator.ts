@@ -83,6 +83,7 @@ export const unetDiscriminatorSN = defineComponent({
   kind: 'network',
   scope: 'basicsr',
   name: 'UNetDiscriminatorSN',
+  aliases: ['hggt.RealESRGANUNetDiscriminatorSN'],
   options,
   create: (given) => new UNetDiscriminatorSN(given),
 });

@@ -15,6 +15,8 @@ export interface Grid {
   readonly size: number;
   /** How far the windows are moved down and to the right. They wrap round the image. */
   readonly shift: number;
+  /** With `false`, tokens that meet only because a window wraps are not kept apart. */
+  readonly isMasked?: boolean;
 }
 
 /**
@@ -29,7 +31,7 @@ export class Windows {
   private readonly tokenOfPixel: Tensor2D;
 
   constructor({ shape: [batch, height, width] }: Tensor4D, grid: Grid) {
-    const { size, shift } = grid;
+    const { size, shift, isMasked = true } = grid;
     const pixels = height * width;
     const pixelOfToken = new Float32Array(batch * pixels);
     const tokenOfPixel = new Float32Array(batch * pixels);
@@ -42,7 +44,7 @@ export class Windows {
       }
     }
 
-    this.mask = shift > 0 ? seamMask(height, width, grid) : undefined;
+    this.mask = isMasked && shift > 0 ? seamMask(height, width, grid) : undefined;
     this.size = size;
     this.image = [batch, height, width];
     this.pixelOfToken = tensor(pixelOfToken, [batch, pixels]);

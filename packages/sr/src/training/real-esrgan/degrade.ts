@@ -52,8 +52,25 @@ export const degradationOptions = z.strictObject({
 
 export type DegradationOptions = z.output<typeof degradationOptions>;
 
-/** The ending of the names of one pass's options. */
-type Pass = '' | '2';
+/** The settings of one round of resizing, noise and compression. */
+export type DegradationPass = Pick<
+  DegradationOptions,
+  | 'resizeProb'
+  | 'resizeRange'
+  | 'gaussianNoiseProb'
+  | 'noiseRange'
+  | 'poissonScaleRange'
+  | 'grayNoiseProb'
+  | 'jpegRange'
+>;
+
+type Kernels = Readonly<Record<'first' | 'second' | 'sinc', Tensor>>;
+
+interface TwoPasses {
+  readonly scale: number;
+  readonly first: DegradationPass;
+  readonly second: DegradationPass & { readonly blurProb: number };
+}
 
 /**
  * Blurs, resizes, adds noise and compresses, twice over, and gives 8-bit levels at 1 / `scale` of
@@ -61,63 +78,103 @@ type Pass = '' | '2';
  */
 export function degrade(
   images: Tensor4D,
-  kernels: Readonly<Record<'first' | 'second' | 'sinc', Tensor>>,
+  kernels: Kernels,
   options: DegradationOptions,
   random: Random,
 ): Tensor4D {
-  const [count, height, width] = images.shape;
-  const reduced: Pair = [Math.floor(height / options.scale), Math.floor(width / options.scale)];
+  const second = {
+    blurProb: options.secondBlurProb,
+    resizeProb: options.resizeProb2,
+    resizeRange: options.resizeRange2,
+    gaussianNoiseProb: options.gaussianNoiseProb2,
+    noiseRange: options.noiseRange2,
+    poissonScaleRange: options.poissonScaleRange2,
+    grayNoiseProb: options.grayNoiseProb2,
+    jpegRange: options.jpegRange2,
+  };
+  return degradeTwice(images, kernels, { scale: options.scale, first: options, second }, random);
+}
 
+/** {@link degrade}, with the settings of each pass apart. */
+export function degradeTwice(
+  images: Tensor4D,
+  kernels: Kernels,
+  { scale, first, second }: TwoPasses,
+  random: Random,
+): Tensor4D {
+  const reduced = reducedSize(images, scale);
   const resize = (x: Tensor4D, size: Pair): Tensor4D =>
     interpolate(x, { size, mode: random.choice(RESIZE_MODES) });
-  const compress = (x: Tensor4D, pass: Pass): Tensor4D => {
-    const drawQuality = (): number => random.uniform(...options[`jpegRange${pass}`]);
-    return diffJpeg(clamp(x, 0, 1), Array.from({ length: count }, drawQuality));
-  };
   const ending = [
     (x: Tensor4D) => filter2d(resize(x, reduced), kernels.sinc),
-    (x: Tensor4D) => compress(x, '2'),
+    (x: Tensor4D) => compress(x, second, random),
   ];
 
   return chain(images, [
     (x) => filter2d(x, kernels.first),
-    (x) => resize(x, drawSize([height, width], options, '', random)),
-    (x) => addNoise(x, options, '', random),
-    (x) => compress(x, ''),
+    (x) => resize(x, drawSize(reducedSize(images, 1), first, random)),
+    (x) => addNoise(x, first, random),
+    (x) => compress(x, first, random),
 
-    (x) => (random.chance(options.secondBlurProb) ? filter2d(x, kernels.second) : x),
-    (x) => resize(x, drawSize(reduced, options, '2', random)),
-    (x) => addNoise(x, options, '2', random),
+    (x) => (random.chance(second.blurProb) ? filter2d(x, kernels.second) : x),
+    (x) => resize(x, drawSize(reduced, second, random)),
+    (x) => addNoise(x, second, random),
     ...(random.chance(0.5) ? ending : ending.toReversed()),
 
-    (x) => div(round(mul(clamp(x, 0, 1), WHITE)), WHITE),
+    toLevels,
   ]);
 }
 
-function drawSize(around: Pair, options: DegradationOptions, pass: Pass, random: Random): Pair {
-  const [least, most] = options[`resizeRange${pass}`];
-  const furthest = drawWeighted([most, least, 1], options[`resizeProb${pass}`], random);
+/** One pass, and then the final size by the same filter as its own resize (Chen et al., 2023). */
+export function degradeOnce(
+  images: Tensor4D,
+  kernels: Tensor,
+  options: DegradationPass & { readonly scale: number },
+  random: Random,
+): Tensor4D {
+  const mode = random.choice(RESIZE_MODES);
+  return chain(images, [
+    (x) => filter2d(x, kernels),
+    (x) => interpolate(x, { size: drawSize(reducedSize(images, 1), options, random), mode }),
+    (x) => addNoise(x, options, random),
+    (x) => compress(x, options, random),
+    (x) => interpolate(x, { size: reducedSize(images, options.scale), mode }),
+    toLevels,
+  ]);
+}
+
+function reducedSize({ shape: [, height, width] }: Tensor4D, scale: number): Pair {
+  return [Math.floor(height / scale), Math.floor(width / scale)];
+}
+
+function compress(images: Tensor4D, { jpegRange }: DegradationPass, random: Random): Tensor4D {
+  const qualities = Array.from({ length: images.shape[0] }, () => random.uniform(...jpegRange));
+  return diffJpeg(clamp(images, 0, 1), qualities);
+}
+
+function toLevels(images: Tensor4D): Tensor4D {
+  return div(round(mul(clamp(images, 0, 1), WHITE)), WHITE);
+}
+
+function drawSize(around: Pair, pass: DegradationPass, random: Random): Pair {
+  const [least, most] = pass.resizeRange;
+  const furthest = drawWeighted([most, least, 1], pass.resizeProb, random);
   const factor = random.uniform(1, furthest);
   const [height, width] = around.map((side) => Math.max(Math.floor(side * factor), 1));
   return [height, width];
 }
 
-function addNoise(
-  images: Tensor4D,
-  options: DegradationOptions,
-  pass: Pass,
-  random: Random,
-): Tensor4D {
-  const [noiseOf, strength] = random.chance(options[`gaussianNoiseProb${pass}`])
-    ? [gaussianNoise, options[`noiseRange${pass}`]]
-    : [poissonNoise, options[`poissonScaleRange${pass}`]];
+function addNoise(images: Tensor4D, pass: DegradationPass, random: Random): Tensor4D {
+  const [noiseOf, strength] = random.chance(pass.gaussianNoiseProb)
+    ? [gaussianNoise, pass.noiseRange]
+    : [poissonNoise, pass.poissonScaleRange];
   const [count, ...shape] = images.shape;
   const size = images.size / count;
   const values = new Float32Array(images.dataSync());
 
   for (let image = 0; image < count; image++) {
     const data = values.subarray(image * size, (image + 1) * size);
-    const isGrey = random.chance(options[`grayNoiseProb${pass}`]);
+    const isGrey = random.chance(pass.grayNoiseProb);
     const pixels = isGrey ? toGrey({ shape, data }) : { shape, data };
     const noise = noiseOf(pixels, random.uniform(...strength), random);
 

@@ -21,11 +21,13 @@ export class PairPool extends Module<[PairBatch, Random], PairBatch> {
   private readonly gt: Variable[];
   private readonly filled = buffer(() => scalar(0));
 
-  constructor(length: number, imgSide: number, gtSide: number) {
+  /** `gt` may have further channels, for what else must stay with its pair. */
+  constructor(length: number, imgSide: number, gtSide: number, gtChannels = 3) {
     super();
-    [this.img, this.gt] = [imgSide, gtSide].map((side) =>
-      Array.from({ length }, () => buffer(() => zeros([1, side, side, 3]))),
-    );
+    const slots = (side: number, channels: number): Variable[] =>
+      Array.from({ length }, () => buffer(() => zeros([1, side, side, channels])));
+    this.img = slots(imgSide, 3);
+    this.gt = slots(gtSide, gtChannels);
   }
 
   /** While there is room, a pair is stored and also given back. */

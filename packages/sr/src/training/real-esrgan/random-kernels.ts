@@ -12,7 +12,7 @@ const LARGEST_SIDE = 21;
 /** A sinc kernel needs this many pixels to hold the wide rings of a low cutoff. */
 const WIDE_SINC_SIDE = 13;
 
-const KINDS = [
+export const BLUR_KINDS = [
   'iso',
   'aniso',
   'generalized_iso',
@@ -27,7 +27,7 @@ const largestSide = z
   .min(SMALLEST_SIDE)
   .refine((side) => side % 2 === 1, 'must be odd')
   .default(LARGEST_SIDE);
-const kinds = z.array(z.enum(KINDS)).default([...KINDS]);
+const kinds = z.array(z.enum(BLUR_KINDS)).default([...BLUR_KINDS]);
 const kindChances = chances.default([0.45, 0.25, 0.12, 0.03, 0.12, 0.03]);
 
 export const kernelOptions = z
@@ -61,31 +61,42 @@ export const kernelOptions = z
 
 type KernelOptions = z.output<typeof kernelOptions>;
 
+/** What one blur is drawn from. */
+export type BlurOptions = Pick<
+  KernelOptions,
+  'kernelList' | 'kernelProb' | 'sincProb' | 'blurSigma' | 'betagRange' | 'betapRange'
+> & {
+  /** The smallest and the largest, both odd. Every kernel is padded to the largest. */
+  readonly sides: Range;
+};
+
 export function drawKernels(options: KernelOptions, random: Random): Record<string, PixelArray> {
+  const second: BlurOptions = {
+    sides: [SMALLEST_SIDE, options.blurKernelSize2],
+    kernelList: options.kernelList2,
+    kernelProb: options.kernelProb2,
+    sincProb: options.sincProb2,
+    blurSigma: options.blurSigma2,
+    betagRange: options.betagRange2,
+    betapRange: options.betapRange2,
+  };
   return {
-    kernel1: drawBlur(options, '', random),
-    kernel2: drawBlur(options, '2', random),
-    sinc_kernel: random.chance(options.finalSincProb)
-      ? sincKernel({
-          side: drawSide(LARGEST_SIDE, random),
-          padTo: LARGEST_SIDE,
-          cutoff: random.uniform(Math.PI / 3, Math.PI),
-        })
-      : identityKernel(LARGEST_SIDE),
+    kernel1: drawBlur({ ...options, sides: [SMALLEST_SIDE, options.blurKernelSize] }, random),
+    kernel2: drawBlur(second, random),
+    sinc_kernel: drawFinalSinc([SMALLEST_SIDE, LARGEST_SIDE], options.finalSincProb, random),
   };
 }
 
-/** `pass` is the ending of the options' names. */
-function drawBlur(options: KernelOptions, pass: '' | '2', random: Random): PixelArray {
-  const padTo = options[`blurKernelSize${pass}`];
-  const side = drawSide(padTo, random);
-  if (random.chance(options[`sincProb${pass}`])) {
+export function drawBlur(options: BlurOptions, random: Random): PixelArray {
+  const [, padTo] = options.sides;
+  const side = drawSide(options.sides, random);
+  if (random.chance(options.sincProb)) {
     const lowest = Math.PI / (side < WIDE_SINC_SIDE ? 3 : 5);
     return sincKernel({ side, padTo, cutoff: random.uniform(lowest, Math.PI) });
   }
 
-  const kind = drawWeighted(options[`kernelList${pass}`], options[`kernelProb${pass}`], random);
-  const drawSigma = (): number => random.uniform(...options[`blurSigma${pass}`]);
+  const kind = drawWeighted(options.kernelList, options.kernelProb, random);
+  const drawSigma = (): number => random.uniform(...options.blurSigma);
   const ellipse = {
     side,
     padTo,
@@ -94,18 +105,28 @@ function drawBlur(options: KernelOptions, pass: '' | '2', random: Random): Pixel
   };
 
   if (kind.startsWith('generalized')) {
-    const beta = drawBeta(options[`betagRange${pass}`], random);
+    const beta = drawBeta(options.betagRange, random);
     return blurKernel({ ...ellipse, profile: 'generalized', beta });
   }
   if (kind.startsWith('plateau')) {
-    const beta = drawBeta(options[`betapRange${pass}`], random);
+    const beta = drawBeta(options.betapRange, random);
     return blurKernel({ ...ellipse, profile: 'plateau', beta });
   }
   return blurKernel({ ...ellipse, profile: 'gaussian' });
 }
 
-function drawSide(largest: number, random: Random): number {
-  return SMALLEST_SIDE + 2 * random.integer(0, (largest - SMALLEST_SIDE) / 2);
+/** A filter that makes edges ring, with the given chance, and otherwise one that changes nothing. */
+export function drawFinalSinc(sides: Range, chance: number, random: Random): PixelArray {
+  const [, padTo] = sides;
+  if (!random.chance(chance)) {
+    return identityKernel(padTo);
+  }
+  const side = drawSide(sides, random);
+  return sincKernel({ side, padTo, cutoff: random.uniform(Math.PI / 3, Math.PI) });
+}
+
+function drawSide([smallest, largest]: Range, random: Random): number {
+  return smallest + 2 * random.integer(0, (largest - smallest) / 2);
 }
 
 /** Each side of 1 is as likely as the other, however long it is. */
