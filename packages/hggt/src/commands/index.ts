@@ -1,7 +1,10 @@
 import type { CommandFactory, TaskPackage } from '@limpid/core/command-kit';
 
-export const commands: readonly CommandFactory[] = [];
+import { hggtCommand } from './hggt.js';
 
+export const commands: readonly CommandFactory[] = [hggtCommand];
+
+/** Its networks and their released weights are listed by `@limpid/sr`, which runs them. */
 export const task: TaskPackage = {
   name: 'hggt',
   trainingModule: new URL('../training/index.js', import.meta.url).href,

@@ -1,5 +1,6 @@
 import { runProgram } from '@limpid/core/command-kit';
 import * as core from '@limpid/core/commands';
+import * as sr from '@limpid/sr/commands';
 
 import { commands, task } from './index.js';
 
@@ -7,5 +8,5 @@ await runProgram({
   name: 'limpid-hggt',
   manifest: new URL('../../package.json', import.meta.url),
   commands: [...commands, ...core.commands],
-  tasks: [task],
+  tasks: [sr.task, task],
 });

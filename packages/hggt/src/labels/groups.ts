@@ -6,6 +6,8 @@ import { fileError, LimpidError } from '@limpid/fileio/base';
 import { folderNames } from './folder-entries.js';
 import { findOriginalFolder } from './image-sets.js';
 
+export const GROUP_FOLDER = /^\d+_subdir$/;
+
 /** Sets that are labelled together. */
 export interface Group {
   /** The folder that holds `original` and `01` to `04`. */
@@ -30,13 +32,7 @@ export async function findGroups(folder: string): Promise<Group[]> {
     throw fileError('read', folder, cause);
   });
 
-  const groups = await groupsAt(folder);
-  if (groups.length === 0) {
-    const subfolders = (await folderNames(folder)).filter((name) => /^\d+_subdir$/.test(name));
-    for (const name of subfolders) {
-      groups.push(...(await groupsAt(join(folder, name))));
-    }
-  }
+  const groups = await groupsWithin(folder);
   if (groups.length === 0) {
     throw new LimpidError(
       `${folder} holds no image sets. Give a folder that "limpid hggt" select-patches, regroup ` +
@@ -44,6 +40,34 @@ export async function findGroups(folder: string): Promise<Group[]> {
     );
   }
   return groups;
+}
+
+/** Like {@link findGroups}, but a folder that has none, or is missing, is no error. */
+export async function groupsWithin(folder: string): Promise<Group[]> {
+  const groups = await groupsAt(folder);
+  if (groups.length === 0) {
+    for (const name of (await folderNames(folder)).filter((each) => GROUP_FOLDER.test(each))) {
+      groups.push(...(await groupsAt(join(folder, name))));
+    }
+  }
+  return groups;
+}
+
+/** The groups of a folder, or its one group with labels that are kept elsewhere. */
+export async function findLabelledGroups(folder: string, labels?: string): Promise<Group[]> {
+  const groups = await findGroups(folder);
+  if (labels === undefined) {
+    return groups;
+  }
+  if (groups.length > 1) {
+    throw new LimpidError(
+      `${folder} holds ${groups.length} groups with labels of their own, so ${labels} cannot be theirs.`,
+    );
+  }
+  await stat(labels).catch((cause: unknown) => {
+    throw fileError('read', labels, cause);
+  });
+  return [{ images: groups[0].images, labels }];
 }
 
 async function groupsAt(folder: string): Promise<Group[]> {

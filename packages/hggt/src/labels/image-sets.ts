@@ -25,6 +25,8 @@ export interface ImageSetSurvey {
   readonly sets: ImageSet[];
   /** A sentence for each original that lacks a version, or has two of one. */
   readonly faults: string[];
+  /** The names of those originals, in the same order. */
+  readonly incomplete: string[];
 }
 
 /** The complete sets of a folder that holds `original` and `01` to `04`, and what the rest lack. */
@@ -41,7 +43,7 @@ export async function surveyImageSets(folder: string): Promise<ImageSetSurvey> {
     throw new LimpidError(`${originalFolder} has no images`);
   }
 
-  const survey: ImageSetSurvey = { sets: [], faults: [] };
+  const survey: ImageSetSurvey = { sets: [], faults: [], incomplete: [] };
   for (const name of [...contents[0].keys()].sort(compareNatural)) {
     const stems = [name, ...VERSIONS.map((version) => `${name}_${version}`)];
     const found = stems.map((stem, index) => contents[index].get(stem) ?? []);
@@ -51,6 +53,7 @@ export async function surveyImageSets(folder: string): Promise<ImageSetSurvey> {
       survey.sets.push({ name, original, versions });
     } else {
       survey.faults.push(describeFault(name, found));
+      survey.incomplete.push(name);
     }
   }
   return survey;
@@ -72,6 +75,11 @@ export function imageSetAt(folder: string, name: string): ImageSet {
     original: join(folder, ORIGINAL, `${name}.png`),
     versions: VERSIONS.map((version) => join(folder, version, `${name}_${version}.png`)),
   };
+}
+
+/** The original and then its versions. */
+export function filesOf({ original, versions }: ImageSet): string[] {
+  return [original, ...versions];
 }
 
 /** The published option files spell it with a capital, and the scripts without. */
