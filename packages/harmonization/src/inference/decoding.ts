@@ -14,6 +14,7 @@ import {
   type Size,
   sizeOfLattice,
 } from '../networks/lattice.js';
+import { type HINetSettings, overviewFilter } from '../networks/options.js';
 import { readColours, readMask } from './canvas.js';
 import { cutAxis } from './chunks.js';
 import { planTiles, type Tile } from './tile-plan.js';
@@ -43,9 +44,10 @@ export interface Piece<Colours = Tensor4D> {
 }
 
 /** The copy that the encoder sees. */
-export function overviewOf({ image, mask }: Picture, side: number): Composite {
-  const size = { height: side, width: side };
-  const small = { image: resize(image, size), mask: resize(mask, size) };
+export function overviewOf({ image, mask }: Picture, settings: HINetSettings): Composite {
+  const size = { height: settings.baseSize, width: settings.baseSize };
+  const options = { filter: overviewFilter(settings) };
+  const small = { image: resize(image, size, options), mask: resize(mask, size, options) };
   return compositeAt(small, { top: 0, left: 0, ...size });
 }
 

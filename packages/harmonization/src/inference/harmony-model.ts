@@ -113,7 +113,7 @@ export class HarmonyModel {
   }
 
   private encode(subject: Subject): Encoding {
-    return this.network.encode(overviewOf(pictureOf(subject), this.settings.baseSize));
+    return this.network.encode(overviewOf(pictureOf(subject), this.settings));
   }
 
   private async *decode(

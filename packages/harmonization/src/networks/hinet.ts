@@ -7,7 +7,13 @@ import { type DecoderInput, type HINetOutput, INRDecoder } from './decoder/inr-d
 import { ContextNetwork } from './encoder/context-network.js';
 import { ConvEncoder, type Encoding } from './encoder/conv-encoder.js';
 import { regionStatistics } from './encoder/region-statistics.js';
-import { encoderWidths, type HINetOptions, hinetOptions, type HINetSettings } from './options.js';
+import {
+  encoderWidths,
+  type HINetOptions,
+  hinetOptions,
+  type HINetSettings,
+  overviewFilter,
+} from './options.js';
 
 export interface HINetInput extends DecoderInput {
   /** The whole pictures, at any size, where `image` and `mask` are crops. */
@@ -34,9 +40,8 @@ export class HINet extends Module<[HINetInput], HINetOutput> {
   }
 
   encode(overview: Composite): Encoding {
-    const { baseSize, handOver, statistics } = this.settings;
-    // The released weights saw an aliased copy. Others get the steadier one, which a small base needs.
-    const mode = handOver === 'pixelwise' ? 'area' : 'bilinear';
+    const { baseSize, statistics } = this.settings;
+    const mode = overviewFilter(this.settings);
     return tidy(() => {
       const small = resizeComposite(overview, { height: baseSize, width: baseSize }, mode);
       const encoding = this.encoder.call(small, this.context?.call(small).features);

@@ -62,3 +62,8 @@ export function encoderWidths({ baseSize, channels, maxChannels }: HINetSettings
     Math.min(channels * 2 ** (block >> 1), maxChannels),
   );
 }
+
+/** The released weights saw an aliased copy. Others get the steadier one, which a small base needs. */
+export function overviewFilter({ handOver }: HINetSettings): 'area' | 'bilinear' {
+  return handOver === 'pixelwise' ? 'area' : 'bilinear';
+}
