@@ -1,1 +1,4 @@
-export const components = [];
+export { zoo } from '../zoo.js';
+export { components } from './components.js';
+export { maskedMse, maskWeightedMse, regularizeLut } from './losses.js';
+export { harmonyScores, type HarmonyScores } from './scores.js';

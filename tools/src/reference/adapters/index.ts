@@ -12,6 +12,7 @@ import { adaAdapter } from './gan-ada.js';
 import { harmonizationInferenceAdapters } from './harmonization-inference.js';
 import { harmonizationNetworkAdapters } from './harmonization-networks.js';
 import { hggtAdapters } from './hggt.js';
+import { harmonizationTrainingAdapters } from './harmonization-training.js';
 import { opsAdapters } from './ops.js';
 import { optimAdapters } from './optim.js';
 import { generativeMetricAdapters } from './generative-metrics.js';
@@ -54,6 +55,7 @@ export const adapters: readonly Adapter[] = [
   ...windowAdapters,
   ...styleGanAdapters,
   ...ganFamilyAdapters,
+  ...harmonizationTrainingAdapters,
   ...hggtAdapters,
   ...photorealismNetworkAdapters,
   ...harmonizationNetworkAdapters,

@@ -84,7 +84,7 @@ async function withOptimizer<Result>(
   }
 }
 
-interface Schedule {
+export interface Schedule {
   readonly optimizer: Config;
   readonly schedulers: Config[];
   readonly read?: string;
@@ -93,7 +93,7 @@ interface Schedule {
   readonly values: number[];
 }
 
-function followSchedule({
+export function followSchedule({
   optimizer,
   schedulers,
   read = 'lr',
