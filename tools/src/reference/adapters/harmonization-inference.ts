@@ -46,7 +46,7 @@ const tiled: TensorAdapter = {
       run(inputs) {
         const image = pixelsOf(mul(add(inputs.image, 1), 0.5));
         const picture = { image, mask: pixelsOf(clamp(inputs.mask, 0, 1)) };
-        const prediction = decoder.predict(module.encode(overviewOf(picture, settings.baseSize)));
+        const prediction = decoder.predict(module.encode(overviewOf(picture, settings)));
 
         const decodeWithin = (mask: PixelArray): Tensor => {
           const foreground = new Foreground(mask, 'hard');
