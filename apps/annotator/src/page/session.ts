@@ -126,7 +126,7 @@ export class Session {
 
   private async advance(note?: string): Promise<void> {
     if (this.upcoming.length === 0) {
-      this.accept(await requestJson<Queue>(`${this.route}/queue`));
+      this.accept(await requestJson<Queue>(`${this.route}/queue?only=next`));
     }
 
     const [next] = this.upcoming;

@@ -1,32 +1,36 @@
 import { compareNatural } from '@limpid/fileio/base';
-import { checkPerson, listLabelFiles } from '@limpid/hggt/labels';
+import { checkPerson, type Group, listLabelFiles } from '@limpid/hggt/labels';
 
 import type { FolderSummary } from './messages.js';
 import { PersonQueue } from './person-queue.js';
 import type { ListedSet, SetFolder } from './set-folder.js';
 
-/** Everyone who labels a folder, each with a queue. */
+/** For each group and person, the paths of label files by their sets' names. */
+type Listings = ReadonlyMap<Group, ReadonlyMap<string, ReadonlyMap<string, string>>>;
+
+/** Everyone who labels a folder. A person's queue is made when it is first asked for. */
 export class People {
   private readonly queues = new Map<string, PersonQueue>();
   private readonly folder: SetFolder;
+  private readonly listings: Listings;
   private readonly onProblem: (problem: string) => void;
 
-  private constructor(folder: SetFolder, onProblem: (problem: string) => void) {
+  private constructor(folder: SetFolder, listings: Listings, onProblem: (problem: string) => void) {
     this.folder = folder;
+    this.listings = listings;
     this.onProblem = onProblem;
   }
 
   static async open(folder: SetFolder, onProblem: (problem: string) => void): Promise<People> {
-    const people = new People(folder, onProblem);
-    for (const [person, files] of await filesByPerson(folder)) {
-      people.queues.set(person, new PersonQueue(person, { folder, files, onProblem }));
-    }
-    return people;
+    const listings = await Promise.all(
+      folder.groups.map(async (group) => [group, await listLabelFiles(group.labels)] as const),
+    );
+    return new People(folder, new Map(listings), onProblem);
   }
 
   get summary(): FolderSummary['people'] {
-    return [...this.queues.values()]
-      .map(({ person, progress }) => ({ name: person, done: progress.done }))
+    return this.names
+      .map((name) => ({ name, done: this.queueAt(name).progress.done }))
       .filter(({ done }) => done > 0)
       .sort((a, b) => compareNatural(a.name, b.name));
   }
@@ -35,30 +39,35 @@ export class People {
   queueOf(name: string): PersonQueue {
     const person = name.normalize();
     checkPerson(person);
-    const isSame = (known: string): boolean =>
-      known.normalize().toLowerCase() === person.toLowerCase();
 
+    const alike = this.names.filter(
+      (known) => known.normalize().toLowerCase() === person.toLowerCase(),
+    );
+    return this.queueAt(alike.includes(person) ? person : (alike[0] ?? person));
+  }
+
+  private get names(): string[] {
+    const listed = [...this.listings.values()].flatMap((people) => [...people.keys()]);
+    return [...new Set([...listed, ...this.queues.keys()])];
+  }
+
+  private queueAt(person: string): PersonQueue {
     const { folder, onProblem } = this;
     const queue =
       this.queues.get(person) ??
-      [...this.queues.values()].find((known) => isSame(known.person)) ??
-      new PersonQueue(person, { folder, files: new Map(), onProblem });
-    this.queues.set(queue.person, queue);
+      new PersonQueue(person, { folder, files: this.filesOf(person), onProblem });
+    this.queues.set(person, queue);
     return queue;
   }
-}
 
-async function filesByPerson(folder: SetFolder): Promise<Map<string, Map<ListedSet, string>>> {
-  const people = new Map<string, Map<ListedSet, string>>();
-  for (const group of folder.groups) {
-    const sets = folder.sets.filter((set) => set.group === group);
-    for (const [person, paths] of await listLabelFiles(group.labels)) {
-      const files = people.get(person) ?? new Map<ListedSet, string>();
-      people.set(person, files);
-      sets
-        .filter(({ name }) => paths.has(name))
-        .forEach((set) => files.set(set, paths.get(set.name)!));
+  private filesOf(person: string): Map<ListedSet, string> {
+    const files = new Map<ListedSet, string>();
+    for (const set of this.folder.sets) {
+      const path = this.listings.get(set.group)?.get(person)?.get(set.name);
+      if (path !== undefined) {
+        files.set(set, path);
+      }
     }
+    return files;
   }
-  return people;
 }

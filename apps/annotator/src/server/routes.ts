@@ -7,7 +7,7 @@ import { z } from 'zod';
 import type { FolderSummary, Queue, ShownSet, Standing } from './messages.js';
 import type { People } from './people.js';
 import type { PersonQueue } from './person-queue.js';
-import { type ListedSet, picturesOf, type SetFolder } from './set-folder.js';
+import { idOf, type ListedSet, picturesOf, type SetFolder } from './set-folder.js';
 import { versionOrder } from './version-order.js';
 
 /** The set on screen, and those that the page loads behind it. */
@@ -47,7 +47,9 @@ export function createRoutes(folder: SetFolder, people: People): Hono {
     })
     .get('/people/:person/queue', async (context) => {
       const queue = people.queueOf(context.req.param('person'));
-      const upcoming = (await queue.upcoming(UPCOMING_SETS)).map((set) => show(set, queue.person));
+      // A page with nothing to show should not wait while later sets are checked.
+      const count = context.req.query('only') === 'next' ? 1 : UPCOMING_SETS;
+      const upcoming = (await queue.upcoming(count)).map((set) => show(set, queue.person));
       return context.json({ upcoming, ...standingOf(queue) } satisfies Queue);
     })
     .get('/people/:person/audit', async (context) => {
@@ -69,7 +71,8 @@ export function createRoutes(folder: SetFolder, people: People): Hono {
     });
 }
 
-function show({ id, name }: ListedSet, person: string): ShownSet {
+function show(set: ListedSet, person: string): ShownSet {
+  const [id, name] = [idOf(set), set.name];
   const urlOf = (picture: number): string => `/api/sets/${id}/pictures/${picture}`;
   const versions = versionOrder(person, name).map((index) => ({ index, url: urlOf(index + 1) }));
   return { id, name, original: urlOf(0), versions };

@@ -6,11 +6,9 @@ import { readImage } from '@limpid/fileio/image';
 import { findGroups, type Group, type ImageSet, surveyImageSets } from '@limpid/hggt/labels';
 import { HttpError, resolveInside } from '@limpid/web/server';
 
-const ID_LENGTH = 20;
+const GROUP_KEY_LENGTH = 12;
 
 export interface ListedSet extends ImageSet {
-  /** It differs between folders, so a page that outlives its server cannot label the wrong set. */
-  readonly id: string;
   readonly group: Group;
 }
 
@@ -22,7 +20,6 @@ export class SetFolder {
   /** A sentence for each set that is left out. */
   readonly problems: string[];
 
-  private readonly byId: ReadonlyMap<string, ListedSet>;
   private readonly checks = new Map<ListedSet, Promise<boolean>>();
   private readonly unusable = new Set<ListedSet>();
   private readonly onProblem: (problem: string) => void;
@@ -35,7 +32,6 @@ export class SetFolder {
     this.groups = found.groups;
     this.sets = found.sets;
     this.problems = found.problems;
-    this.byId = new Map(found.sets.map((set) => [set.id, set]));
     this.onProblem = onProblem;
   }
 
@@ -59,7 +55,8 @@ export class SetFolder {
   }
 
   find(id: string): ListedSet {
-    const set = this.byId.get(id);
+    const name = Buffer.from(id.slice(GROUP_KEY_LENGTH), 'base64url').toString();
+    const set = this.sets.find((other) => other.name === name && idOf(other) === id);
     if (set === undefined) {
       throw new HttpError(404, `${this.name} has no such set. Reload the page.`);
     }
@@ -107,9 +104,8 @@ async function survey(
   for (const path of sets.slice(0, 1).flatMap(picturesOf)) {
     await resolveInside(root, dirname(path));
   }
-  const idOf = ({ original }: ImageSet): string =>
-    createHash('sha256').update(original).digest('hex').slice(0, ID_LENGTH);
-  return { sets: sets.map((set) => ({ ...set, group, id: idOf(set) })), faults };
+  const listed = sets.map(({ name, original, versions }) => ({ name, original, versions, group }));
+  return { sets: listed, faults };
 }
 
 /** One at a time, which leaves Node's other file threads free to save a label. */
@@ -123,6 +119,12 @@ async function checkPictures(root: string, set: ImageSet): Promise<void> {
       throw new LimpidError(`${relative(root, path)} is ${size}, and its original is ${wanted}`);
     }
   }
+}
+
+/** It differs between folders, so a page that outlives its server cannot label the wrong set. */
+export function idOf({ group, name }: ListedSet): string {
+  const groupKey = createHash('sha256').update(group.images).digest('hex');
+  return groupKey.slice(0, GROUP_KEY_LENGTH) + Buffer.from(name).toString('base64url');
 }
 
 export function picturesOf({ original, versions }: ImageSet): string[] {
