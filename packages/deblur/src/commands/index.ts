@@ -1,10 +1,14 @@
 import type { CommandFactory, TaskPackage } from '@limpid/core/command-kit';
 
-export const commands: readonly CommandFactory[] = [];
+import { zoo } from '../zoo.js';
+import { blurCommand } from './blur.js';
+import { deblurCommand } from './deblur.js';
+
+export const commands: readonly CommandFactory[] = [deblurCommand, blurCommand];
 
 export const task: TaskPackage = {
   name: 'deblur',
   trainingModule: new URL('../training/index.js', import.meta.url).href,
-  zoo: [],
-  loadArchitectures: () => Promise.resolve([]),
+  zoo,
+  loadArchitectures: async () => (await import('../networks/index.js')).architectures,
 };

@@ -1,0 +1,3 @@
+export const METHODS = ['feed-forward', 'kernel-space', 'domain'] as const;
+
+export type DeblurMethod = (typeof METHODS)[number];
