@@ -45,8 +45,13 @@ train_dataloader:
   sampler: { type: InfiniteSampler }
   dataset:
     type: SyntheticComposites
-    photos: [datasets/T91, datasets/BSDS200]
+    # BSDS200 counts twice, because it has whole scenes and T91 has close-ups.
+    photos: [datasets/T91, datasets/BSDS200, datasets/BSDS200]
     size: 64
+    # Mostly objects that stand out, or the model would learn to flatten every edge.
+    foregrounds: { segment: 0.45, moved: 0.3, shape: 0.25 }
+    candidates: 6
+    strength: [0.4, 1.8]
 
 # Progress is watched on photos that are neither trained on nor scored.
 val_dataloader:
@@ -54,7 +59,7 @@ val_dataloader:
 
 val_evaluator: { type: HarmonyScores, results: [mlp, lut, composite] }
 
-train_cfg: { type: IterBasedTrainLoop, max_iters: 2500, val_interval: 250 }
+train_cfg: { type: IterBasedTrainLoop, max_iters: 4000, val_interval: 1000 }
 
 optim_wrapper:
   optimizer: { type: AdamW, lr: 3.0e-3, betas: [0.9, 0.99], weight_decay: 0.05 }
@@ -71,4 +76,4 @@ param_scheduler:
   - { type: CosineAnnealingLR, by_epoch: false, begin: 50, eta_min: 1.0e-5 }
 
 default_hooks:
-  checkpoint: { interval: 250 }
+  checkpoint: { interval: 500 }

@@ -11,9 +11,17 @@ import {
 import type { Random } from '@limpid/ops/random';
 import { z } from 'zod';
 
-import { coloursWithin, matchHistograms, matchMoments, retouch, saturate } from './looks.js';
-import { drawSegment, drawShape } from './masks.js';
+import {
+  coloursWithin,
+  enliven,
+  matchHistograms,
+  matchMoments,
+  retouch,
+  saturate,
+} from './looks.js';
 import { Photos } from './photos.js';
+import { drawSegment, type Patches } from './segments.js';
+import { drawShape } from './shapes.js';
 import { coloursIn, drawView, labelsIn } from './view.js';
 
 const MOST_COMPOSITES = 100_000_000;
@@ -23,6 +31,9 @@ const LEAST_REFERENCE_VIEW = 0.25;
 /** Most scenes are regraded a little, and a few a lot, so that the background has to be heeded. */
 const GRADES = [0, 0, 0.3, 0.3, 0.3, 0.5, 0.5, 1];
 const MONOCHROME_ODDS = 0.03;
+const VIVID_ODDS = 0.3;
+const MOST_VIVID = 1.45;
+const MOVED_SHAPE_ODDS = 0.3;
 
 const side = z.int().min(16).max(4096);
 const weight = z.number().nonnegative().default(0);
@@ -42,6 +53,8 @@ const options = z.strictObject({
     .strictObject({ segment: weight, moved: weight, shape: weight })
     .refine(hasWeight, 'give at least one kind a weight above 0.')
     .default({ segment: 0.35, moved: 0.3, shape: 0.35 }),
+  /** A segment is the one that stands out most of up to this many. */
+  candidates: z.int().positive().max(100).default(1),
   changes: z
     .strictObject({ retouch: weight, moments: weight, histograms: weight, none: weight })
     .refine(hasWeight, 'give at least one kind a weight above 0.')
@@ -115,7 +128,7 @@ async function makeComposite(
  */
 async function drawScene(
   photos: Photos,
-  { size, area, foregrounds }: Options,
+  { size, area, foregrounds, candidates }: Options,
   random: Random,
 ): Promise<{ colours: Float32Array; mask: Uint8Array }> {
   const path = photos.pick(random);
@@ -125,12 +138,16 @@ async function drawScene(
   const share = random.uniform(Math.sqrt(area[0]), Math.sqrt(area[1])) ** 2;
 
   const kind = drawKind(foregrounds, random);
-  if (kind === 'shape') {
-    return { colours, mask: drawShape(size, share, random) };
-  }
+  const isShape = kind === 'shape' || (kind === 'moved' && random.chance(MOVED_SHAPE_ODDS));
+  const patchesInView = async (): Promise<Patches> => ({
+    size,
+    labels: labelsIn(await photos.patchesOf(path), view, size),
+    contrasts: (await photos.contrastsOf(path)).data,
+  });
+  const mask = isShape
+    ? drawShape(size, share, random)
+    : drawSegment(await patchesInView(), share, random.integer(1, candidates), random);
 
-  const labels = labelsIn(await photos.patchesOf(path), view, size);
-  const mask = drawSegment(labels, (await photos.contrastsOf(path)).data, size, share, random);
   if (kind === 'moved') {
     copyOutside(mask, coloursIn(photo, drawView(LEAST_VIEW, random), size), colours);
   }
@@ -142,6 +159,8 @@ function regrade(colours: Float32Array, random: Random): boolean {
   const isMonochrome = random.chance(MONOCHROME_ODDS);
   if (isMonochrome) {
     saturate(colours, 0);
+  } else if (random.chance(VIVID_ODDS)) {
+    enliven(colours, random.uniform(1, MOST_VIVID), random.uniform(1, MOST_VIVID));
   }
   const strength = random.choice(GRADES);
   if (strength > 0) {

@@ -46,6 +46,12 @@ export function retouch(colours: Float32Array, strength: number, random: Random)
   applyCurves(colours, curves);
 }
 
+/** More contrast and colour, as a phone's processing gives. */
+export function enliven(colours: Float32Array, contrast: number, saturation: number): void {
+  const gain = contrast * saturation;
+  applyInOpponent(colours, [contrast, gain, gain], [(1 - contrast) * CONTRAST_PIVOT, 0, 0]);
+}
+
 /** 0 leaves grey, and 1 changes nothing. */
 export function saturate(colours: Float32Array, factor: number): void {
   if (factor !== 1) {

@@ -2,64 +2,8 @@
 import type { Size } from '@limpid/fileio/image';
 import type { Random } from '@limpid/ops/random';
 
-import { PATCHES } from './superpixels.js';
-
 const OUTLINE_POINTS = 64;
 const HARMONICS = [2, 3, 4, 5, 7];
-/** The most contrast that is added for each patch between a candidate and the first one. */
-const MOST_PULL = 0.08;
-
-/**
- * Something like an object: patches joined across the weakest edges first, until about `share` of
- * the picture is taken. It stops where the next edge is strongest.
- */
-export function drawSegment(
-  labels: Uint8Array,
-  contrasts: ArrayLike<number>,
-  size: Size,
-  share: number,
-  random: Random,
-): Uint8Array {
-  const shares = new Float64Array(PATCHES);
-  for (const label of labels) {
-    shares[label] += 1 / labels.length;
-  }
-
-  const [row, column] = [size.height, size.width].map((side) => Math.floor(side * central(random)));
-  const order = [labels[row * size.width + column]];
-  const pull = random.uniform(0, MOST_PULL);
-  const costs = new Float64Array(PATCHES).fill(Infinity);
-  const steps = new Uint8Array(PATCHES);
-  let taken = 0;
-  let best = { count: 1, cost: -1 };
-
-  while (taken < share) {
-    const last = order[order.length - 1];
-    taken += shares[last];
-    shares[last] = 0;
-    costs[last] = Infinity;
-    for (let patch = 0; patch < PATCHES; patch++) {
-      const cost = contrasts[last * PATCHES + patch] + pull * steps[last];
-      if (shares[patch] > 0 && cost < costs[patch]) {
-        costs[patch] = cost;
-        steps[patch] = steps[last] + 1;
-      }
-    }
-
-    const cost = Math.min(...costs);
-    if (cost === Infinity) {
-      break;
-    }
-    if (taken < share / 2 || cost > best.cost) {
-      best = { count: order.length, cost: taken < share / 2 ? -1 : cost };
-    }
-    order.push(costs.indexOf(cost));
-  }
-
-  const levels = new Uint8Array(PATCHES);
-  order.slice(0, best.count).forEach((patch) => (levels[patch] = 255));
-  return labels.map((label) => levels[label]);
-}
 
 /** An ellipse, a box or a blob of about `share` of the picture, which ignores what is in it. */
 export function drawShape({ height, width }: Size, share: number, random: Random): Uint8Array {
@@ -109,6 +53,6 @@ function isWithin(outline: readonly number[], x: number, y: number): boolean {
 }
 
 /** A fraction of a side, more often near the middle, where photographers put their subjects. */
-function central(random: Random): number {
+export function central(random: Random): number {
   return (random.uniform(0.05, 0.95) + random.uniform(0.05, 0.95)) / 2;
 }
