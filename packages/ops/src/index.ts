@@ -71,6 +71,7 @@ export {
   type ConvTranspose2dOptions,
 } from './primitives/convolution.js';
 export type { Operand } from './primitives/elementwise.js';
+export { type GroupedLayer, groupedMlp, type GroupedMlpOptions } from './primitives/grouped-mlp.js';
 export {
   broadcastTo,
   concat,

@@ -128,6 +128,41 @@ void MatMul(const Call& call) {
                           ReadFloats(call[3], {shape.batch, shape.rows, shape.columns}));
 }
 
+void GroupedMlp(const Call& call) {
+  const auto given = call[0].As<Napi::Object>();
+  const Napi::Array part_widths = ReadArray(given.Get("partWidths"), 1, kMaxMlpParts);
+  const Napi::Array widths = ReadArray(given.Get("layerWidths"), 1, kMaxMlpLayers);
+  GroupedMlpJob job{};
+  job.groups = ReadIndex(given.Get("groups"), 1);
+  job.parts = part_widths.Length();
+  job.layers = widths.Length();
+  job.slope = given.Get("slope").As<Napi::Number>();
+  job.last_slope = given.Get("lastSlope").As<Napi::Number>();
+
+  const auto groups = ReadSpan<int32_t>(given.Get("groupOfRow"));
+  job.rows = groups.size;
+  job.group_of_row = groups.data;
+  for (Index row = 0; row < job.rows; ++row) {
+    Require(groups.data[row] >= 0 && groups.data[row] < job.groups, "a row is in no group");
+  }
+
+  const Napi::Array inputs = ReadArray(call[1], job.parts, job.parts);
+  for (int part = 0; part < job.parts; ++part) {
+    job.part_widths[part] = ReadIndex(part_widths.Get(part), 1);
+    job.inputs[part] = ReadFloats(inputs.Get(part), {job.rows, job.part_widths[part]});
+    job.widths[0] += job.part_widths[part];
+  }
+
+  const Napi::Array weights = ReadArray(call[2], job.layers, job.layers);
+  const Napi::Array biases = ReadArray(call[3], job.layers, job.layers);
+  for (int layer = 0; layer < job.layers; ++layer) {
+    const Index width = job.widths[layer + 1] = ReadIndex(widths.Get(layer), 1);
+    job.weights[layer] = ReadFloats(weights.Get(layer), {job.groups, job.widths[layer], width});
+    job.biases[layer] = ReadFloats(biases.Get(layer), {job.groups, width});
+  }
+  KernelsOf(call).grouped_mlp(job, ReadFloats(call[4], {job.rows, job.widths[job.layers]}));
+}
+
 void LayerNorm(const Call& call) {
   const Index rows = ReadIndex(call[0]), width = ReadIndex(call[1]);
   KernelsOf(call).layer_norm(rows, width, ReadFloats(call[2], {rows, width}),
@@ -170,6 +205,7 @@ void ExportArrayKernels(Napi::Object exports) {
   Export<MoveRows<true>>(exports, "takeRows");
   Export<MoveRows<false>>(exports, "addRows");
   Export<MatMul>(exports, "matMul");
+  Export<GroupedMlp>(exports, "groupedMlp");
   Export<LayerNorm>(exports, "layerNorm");
   Export<InstanceNorm>(exports, "instanceNorm");
   Export<Attention>(exports, "attention");

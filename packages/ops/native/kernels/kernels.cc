@@ -7,7 +7,9 @@
 #include "kernels/conv.h"
 #include "kernels/copy.h"
 #include "kernels/deform_conv.h"
+#include "kernels/detail.h"
 #include "kernels/elementwise.h"
+#include "kernels/grouped_mlp.h"
 #include "kernels/instance_norm.h"
 #include "kernels/layer_norm.h"
 #include "kernels/mat_mul.h"
@@ -33,6 +35,7 @@ const Kernels kKernels = {
     .take_rows = TakeRows,
     .add_rows = AddRows,
     .mat_mul = MatMul,
+    .grouped_mlp = GroupedMlp,
     .layer_norm = LayerNorm,
     .instance_norm = InstanceNorm,
     .attention = Attention,
@@ -42,6 +45,7 @@ const Kernels kKernels = {
     .window_slopes = WindowSlopes,
     .take_largest = TakeLargest,
     .add_to_largest = AddToLargest,
+    .sum_detail = SumDetail,
     .conv_algorithm = ChooseAlgorithm,
     .packed_size = PackedSize,
     .pack_weights = PackWeights,

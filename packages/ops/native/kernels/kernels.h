@@ -38,6 +38,20 @@ struct MatMulShape {
   bool transpose_a, transpose_b;
 };
 
+constexpr int kMaxMlpParts = 8;
+constexpr int kMaxMlpLayers = 8;
+
+// The input is its parts side by side. Layer `n` has weights of [groups, widths[n], widths[n + 1]]
+// and biases of [groups, widths[n + 1]], and ends in a leaky ReLU.
+struct GroupedMlpJob {
+  Index rows, groups;
+  const int32_t* group_of_row;
+  int parts, layers;
+  Index part_widths[kMaxMlpParts], widths[kMaxMlpLayers + 1];
+  const float *inputs[kMaxMlpParts], *weights[kMaxMlpLayers], *biases[kMaxMlpLayers];
+  float slope, last_slope;
+};
+
 // The input is [sequences, tokens, 3, heads, head_size], the bias [heads, tokens, tokens], and the
 // masks, which the sequences take in a cycle, [masks, tokens, tokens].
 struct AttentionShape {
@@ -72,6 +86,16 @@ struct PoolShape {
   Index batch, channels;
   PoolAxis y, x;
 };
+
+// A part of an 8-bit RGB image, whose rows lie `stride` bytes apart. Its sides are at least 2.
+struct ByteWindow {
+  const uint8_t* corner;
+  Index stride, height, width;
+};
+
+// Summing a window's detail takes scratch for three rows, each this much longer than the window's.
+constexpr Index kDetailMargin = 32;
+constexpr Index kMaxDetailSide = 65536;
 
 struct ConvAxis {
   Index input, output, kernel, stride, padding, dilation;
@@ -155,6 +179,7 @@ struct Kernels {
   void (*add_rows)(const Slabs& table, Index count, const float* positions, const float* input,
                    float* output);
   void (*mat_mul)(const MatMulShape& shape, const float* a, const float* b, float* output);
+  void (*grouped_mlp)(const GroupedMlpJob& job, float* output);
   void (*layer_norm)(Index rows, Index width, const float* input, const float* weight,
                      const float* bias, float epsilon, float* output);
   void (*instance_norm)(const Slabs& slabs, const float* input, const float* weight,
@@ -170,6 +195,7 @@ struct Kernels {
                        float* output);
   void (*add_to_largest)(const PoolShape& shape, const float* guide, const float* input,
                          float* output);
+  void (*sum_detail)(const ByteWindow& window, int32_t* scratch, int64_t* sums);
 
   // A convolution reads its weights packed for its algorithm, so that they can be packed once.
   ConvAlgorithm (*conv_algorithm)(const ConvShape& shape, Direction direction);

@@ -2,9 +2,11 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 
+import type { RgbBytes, Window } from '../../bytes/detail.js';
 import type { AttentionShape } from '../../primitives/attention.js';
 import type { ConvGeometry } from '../../primitives/conv-geometry.js';
 import type { DeformGeometry } from '../../primitives/deform-composed.js';
+import type { GroupedMlpShape } from '../../primitives/grouped-mlp.js';
 import type { Transposes } from '../../primitives/matmul.js';
 import type { PoolGeometry } from '../../primitives/max-pool.js';
 import type { AxisMap } from '../../primitives/resample.js';
@@ -50,6 +52,13 @@ export interface Addon {
     b: Floats,
     output: Floats,
   ): void;
+  groupedMlp(
+    shape: GroupedMlpShape,
+    parts: Floats[],
+    weights: Floats[],
+    biases: Floats[],
+    output: Floats,
+  ): void;
   layerNorm(
     rows: number,
     width: number,
@@ -76,6 +85,7 @@ export interface Addon {
   windowSlopes(geometry: WindowGeometry, inputs: Floats[], slopes: Floats): void;
   takeLargest(geometry: PoolGeometry, guide: Floats, input: Floats, output: Floats): void;
   addToLargest(geometry: PoolGeometry, guide: Floats, input: Floats, output: Floats): void;
+  sumDetail(image: RgbBytes, window: Window): number[];
 
   planConv(geometry: ConvGeometry, direction: Direction): { algorithm: string; packedSize: number };
   packWeights(geometry: ConvGeometry, direction: Direction, weights: Floats, packed: Floats): void;

@@ -1,4 +1,5 @@
 import type { AttentionShape } from '../../primitives/attention.js';
+import { type GroupedMlpShape, operandsOf } from '../../primitives/grouped-mlp.js';
 import type { Window } from '../../primitives/layout.js';
 import type { Transposes } from '../../primitives/matmul.js';
 import type { Kernel } from '../../primitives/primitive.js';
@@ -94,6 +95,11 @@ export function axisKernels(addon: Addon, storage: NativeStorage): KernelTable {
       const sizes = { batch, rows, columns, depth, ...transposes };
       return storage.compute(shape, (y) => addon.matMul(sizes, floats(a), floats(b), y));
     },
+
+    fusedGroupedMlp: (inputs, sizes: GroupedMlpShape, shape) =>
+      storage.compute(shape, (y) =>
+        addon.groupedMlp(sizes, ...operandsOf(inputs.map(floats), sizes), y),
+      ),
 
     fusedLayerNorm: ([x, weight, bias], epsilon: number, shape) =>
       storage.compute(shape, (y) =>
