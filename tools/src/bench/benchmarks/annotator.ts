@@ -16,6 +16,8 @@ import { inCheckout, LIMPID_BIN } from '../checkout.js';
 const PHOTO = inCheckout('test-data/photos/astronaut.png');
 /** Far less than a person takes over a set. */
 const LOOK_MS = 300;
+/** Chromium goes on starting up after it answers, and a user's browser is open already. */
+const SETTLE_MS = 3000;
 
 /** Runs in the page. It notes the time of each Enter, and of the first frame of each set. */
 const RECORDER = `
@@ -52,6 +54,7 @@ export const annotator: Benchmark = {
     try {
       const page = await browser.newPage({ viewport: { width: 1920, height: 1080 } });
       await page.addInitScript(RECORDER);
+      await setTimeout(quick ? 0 : SETTLE_MS);
       const title = `the annotator on ${sets} sets of 512 × 512`;
       yield { title, figures: await timeLabelling(page, folder, steps) };
     } finally {
