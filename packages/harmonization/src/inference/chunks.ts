@@ -7,7 +7,7 @@ export interface Span {
 
 /**
  * Cuts an axis into spans of at most `most` pixels. It cuts between cells where it can, and by the
- * first of `grids` that is fine enough, so that few MLPs are built twice and few products are padded.
+ * first of `grids` that is fine enough, so that few MLPs are built twice.
  */
 export function cutAxis(
   coordinates: Float32Array,

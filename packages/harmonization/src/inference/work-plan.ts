@@ -86,7 +86,7 @@ export function planWork(size: Size, options: DecodingOptions, settings: HINetSe
 function bytesAPixel(settings: HINetSettings, mode: Mode): { chunk: number; tile: number } {
   const { mlpDim, embeddingDim = mlpDim } = settings;
   const bytes = Float32Array.BYTES_PER_ELEMENT;
-  // A level's inputs exist in groups, joined and sorted by cell, beside five layers of features.
+  // Without the native kernel, a level's inputs exist in parts, joined and sorted, beside five layers.
   const floats = mode === 'lut' ? 3 : 3 * (2 * embeddingDim + mlpDim + 6) + 5 * mlpDim;
   // The half level is held at half a tile's pixels, in bands and joined, and the quarter at an eighth.
   return { chunk: floats * bytes, tile: mode === 'tiles' ? 1.25 * mlpDim * bytes : 0 };

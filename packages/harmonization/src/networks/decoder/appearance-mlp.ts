@@ -1,6 +1,7 @@
 import { BatchNorm2d, Linear, Module } from '@limpid/core/nn';
 import {
   concat,
+  type GroupedLayer,
   mul,
   permute,
   relu,
@@ -20,7 +21,6 @@ import {
   baseWeights,
   descriptionLength,
   layersOf,
-  type PredictedLayer,
   PREDICTOR_WEIGHTS,
   startAsMlp,
 } from './predicted-mlp.js';
@@ -65,7 +65,7 @@ export class AppearanceMlp extends Module<[features: Tensor4D, statistics?: Tens
     }
   }
 
-  layersOf(descriptions: Tensor2D): PredictedLayer[] {
+  layersOf(descriptions: Tensor2D): GroupedLayer[] {
     return layersOf(descriptions, this.bases, this.rank);
   }
 

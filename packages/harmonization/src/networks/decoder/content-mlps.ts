@@ -5,11 +5,11 @@ import type { Lattice } from '../lattice.js';
 import type { HINetSettings } from '../options.js';
 import { groupByCell } from './cell-groups.js';
 import {
-  applyLayers,
   baseWeights,
   descriptionLength,
   layersOf,
   PREDICTOR_WEIGHTS,
+  runMlps,
   startAsMlp,
 } from './predicted-mlp.js';
 
@@ -38,22 +38,15 @@ export class ContentMlps extends Module {
   }
 
   /** Passes each pixel through the MLP of its cell. Only the cells that have pixels are built. */
-  apply(cells: Tensor4D, pixels: Tensor4D, lattices: readonly Lattice[]): Tensor4D {
-    const [batch, height, width, inputs] = pixels.shape;
-    const groups = groupByCell(lattices, { height: cells.shape[1], width: cells.shape[2] });
+  apply(cells: Tensor4D, pixels: readonly Tensor4D[], lattices: readonly Lattice[]): Tensor4D {
+    const [, height, width, length] = cells.shape;
+    const { cellOfGroup, groupOfPixel } = groupByCell(lattices, { height, width });
 
     return tidy(() => {
-      const take = (x: Tensor4D, positions: Float32Array): Tensor4D => {
-        const rows = reshape(x, [batch, -1, x.shape[3]]);
-        const taken = takeRows(rows, tensor(positions, [batch, positions.length / batch]));
-        return reshape(taken, [batch, 1, -1, x.shape[3]]);
-      };
-
-      const descriptions = reshape(take(cells, groups.cellOfGroup), [batch * groups.count, -1]);
-      const layers = layersOf(descriptions, this.basicParams, this.rank);
-      const grouped = reshape(take(pixels, groups.pixelOfSlot), [-1, groups.size, inputs]);
-      const outputs = reshape(applyLayers(grouped, layers), [batch, groups.count, groups.size, -1]);
-      return reshape(take(outputs, groups.slotOfPixel), [batch, height, width, -1]);
+      const positions = tensor(cellOfGroup, [1, cellOfGroup.length]);
+      const descriptions = takeRows(reshape(cells, [1, -1, length]), positions);
+      const layers = layersOf(reshape(descriptions, [-1, length]), this.basicParams, this.rank);
+      return runMlps(pixels, layers, groupOfPixel);
     });
   }
 

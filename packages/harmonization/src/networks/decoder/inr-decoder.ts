@@ -3,8 +3,8 @@ import {
   add,
   broadcastTo,
   concat,
+  type GroupedLayer,
   mul,
-  reshape,
   sub,
   tanh,
   type Tensor4D,
@@ -41,7 +41,7 @@ import { AppearanceMlp } from './appearance-mlp.js';
 import { ContentMlps } from './content-mlps.js';
 import { LutHead } from './lut-head.js';
 import { PositionEmbedding } from './position-embedding.js';
-import { applyLayer, applyLayers, type PredictedLayer } from './predicted-mlp.js';
+import { runMlps } from './predicted-mlp.js';
 import { scrambledRows, toPlanes } from './scrambled-hand-over.js';
 
 /** The pixels to decode: whole pictures, or a crop of each. */
@@ -66,7 +66,7 @@ export interface HINetOutput {
 
 /** How a picture's colours should change, wherever they are. */
 export interface Appearance {
-  readonly layers: readonly PredictedLayer[];
+  readonly layers: readonly GroupedLayer[];
   readonly lut: Tensor5D;
 }
 
@@ -168,10 +168,14 @@ export class INRDecoder extends Module<[Encoding, DecoderInput], HINetOutput> {
 
   /** The colours that features stand for. `image` has the same pixels as they were. */
   coloursOf({ layers }: Appearance, features: Tensor4D, image: Tensor4D): Tensor4D {
+    const [batch, height, width] = features.shape;
+    const pictureOfPixel = new Int32Array(batch * height * width);
+    for (let item = 1; item < batch; item++) {
+      pictureOfPixel.fill(item, item * height * width, (item + 1) * height * width);
+    }
+
     return tidy(() => {
-      const rows = reshape(features, [features.shape[0], -1, features.shape[3]]);
-      const last = applyLayer(applyLayers(rows, layers.slice(0, -1)), layers[layers.length - 1]);
-      const colours = reshape(tanh(last), image.shape);
+      const colours = tanh(runMlps([features], layers, pictureOfPixel, { lastSlope: 1 }));
       return this.settings.residual ? add(image, colours) : colours;
     });
   }
@@ -235,10 +239,7 @@ export class INRDecoder extends Module<[Encoding, DecoderInput], HINetOutput> {
     handed?: Tensor4D,
   ): Tensor4D {
     const within = box ? lattices.map((lattice) => cutLattice(lattice, box)) : lattices;
-    return tidy(() => {
-      const pixels = concat(handed ? [...inputs, handed] : inputs);
-      return this.content[level].apply(cells[level], pixels, within);
-    });
+    return this.content[level].apply(cells[level], handed ? [...inputs, handed] : inputs, within);
   }
 }
 

@@ -1,8 +1,9 @@
 /** MLPs whose weights another network predicts, as low-rank factors that modulate learnt ones. */
 import { initialValues, kaimingNormal, normal, parameter, uniform } from '@limpid/core/nn';
 import {
-  add,
-  leakyRelu,
+  type GroupedLayer,
+  groupedMlp,
+  type GroupedMlpOptions,
   matMul,
   mul,
   narrow,
@@ -12,17 +13,10 @@ import {
   type Tensor,
   type Tensor2D,
   type Tensor3D,
+  type Tensor4D,
   tidy,
   type Variable,
 } from '@limpid/ops';
-
-/** One layer of each of several MLPs. */
-export interface PredictedLayer {
-  /** `[MLPs, inputs, outputs]` */
-  readonly weight: Tensor3D;
-  /** `[MLPs, 1, outputs]` */
-  readonly bias: Tensor3D;
-}
 
 /** A predictor starts near its bias, so that the MLPs start alike. */
 export const PREDICTOR_WEIGHTS = kaimingNormal({ scale: 0.01 });
@@ -52,7 +46,7 @@ export function layersOf(
   descriptions: Tensor2D,
   bases: readonly Tensor[],
   rank: number,
-): PredictedLayer[] {
+): GroupedLayer[] {
   let start = 0;
   const take = (rows: number, columns: number): Tensor3D => {
     start += rows * columns;
@@ -69,18 +63,16 @@ export function layersOf(
   );
 }
 
-/** Passes `[MLPs, pixels, inputs]` through one layer, with no activation. */
-export function applyLayer(x: Tensor3D, { weight, bias }: PredictedLayer): Tensor3D {
-  return tidy(() => add(matMul(x, weight), bias));
-}
-
-/** Passes `[MLPs, pixels, inputs]` through layers that each end in a leaky ReLU. */
-export function applyLayers(input: Tensor3D, layers: readonly PredictedLayer[]): Tensor3D {
-  return layers.reduce((x, layer) => {
-    const y = tidy(() => leakyRelu(applyLayer(x, layer)));
-    if (x !== input) {
-      x.dispose();
-    }
-    return y;
-  }, input);
+/** Passes each pixel through the MLP of its group. The parts count as their concatenation. */
+export function runMlps(
+  parts: readonly Tensor4D[],
+  layers: readonly GroupedLayer[],
+  groupOfPixel: Int32Array,
+  options?: GroupedMlpOptions,
+): Tensor4D {
+  return tidy(() => {
+    const [batch, height, width] = parts[0].shape;
+    const rows = parts.map((part) => reshape(part, [-1, part.shape[3]]));
+    return reshape(groupedMlp(rows, layers, groupOfPixel, options), [batch, height, width, -1]);
+  });
 }
