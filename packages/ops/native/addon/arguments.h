@@ -55,8 +55,8 @@ Span<T> ReadSpan(Napi::Value value) {
   void* data;
   const napi_status status =
       napi_get_typedarray_info(value.Env(), value, &type, &length, &data, nullptr, nullptr);
-  Require(status == napi_ok &&
-              type == (std::is_same_v<T, float> ? napi_float32_array : napi_int32_array),
+  constexpr auto kIntegers = sizeof(T) == 1 ? napi_uint8_array : napi_int32_array;
+  Require(status == napi_ok && type == (std::is_same_v<T, float> ? napi_float32_array : kIntegers),
           "a buffer is not a typed array of the right kind");
   return {static_cast<T*>(data), static_cast<Index>(length)};
 }

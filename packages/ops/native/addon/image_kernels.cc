@@ -1,4 +1,6 @@
-// Checks the arguments of the kernels over windows and of max pooling.
+// Checks the arguments of the kernels over windows, of max pooling and of detail.
+#include <vector>
+
 #include "addon/addon.h"
 #include "addon/arguments.h"
 
@@ -98,6 +100,28 @@ void Pool(const Call& call) {
       shape, read(call[1], false), read(call[2], !kTakes), read(call[3], kTakes));
 }
 
+Napi::Value SumDetail(const Call& call) {
+  const auto image = call[0].As<Napi::Object>(), window = call[1].As<Napi::Object>();
+  const Index image_height = ReadIndex(image.Get("height")),
+              image_width = ReadIndex(image.Get("width"));
+  const Index height = ReadIndex(window.Get("height"), 2, kMaxDetailSide);
+  const Index width = ReadIndex(window.Get("width"), 2, kMaxDetailSide);
+  const Index top = ReadIndex(window.Get("top"), 0, image_height - height);
+  const Index left = ReadIndex(window.Get("left"), 0, image_width - width);
+
+  const Span<uint8_t> bytes = ReadSpan<uint8_t>(image.Get("data"));
+  Require(bytes.size == SizeOf({image_height, image_width, 3}), "an image does not fill its size");
+
+  std::vector<int32_t> scratch(3 * (width + kDetailMargin));
+  int64_t sums[4] = {};
+  const uint8_t* corner = bytes.data + 3 * (top * image_width + left);
+  KernelsOf(call).sum_detail({corner, 3 * image_width, height, width}, scratch.data(), sums);
+
+  auto result = Napi::Array::New(call.Env());
+  for (const int64_t sum : sums) result[result.Length()] = static_cast<double>(sum);
+  return result;
+}
+
 }  // namespace
 
 void ExportImageKernels(Napi::Object exports) {
@@ -107,6 +131,7 @@ void ExportImageKernels(Napi::Object exports) {
   Export<Windows<&Kernels::window_slopes, Operand::kPositions>>(exports, "windowSlopes");
   Export<Pool<true>>(exports, "takeLargest");
   Export<Pool<false>>(exports, "addToLargest");
+  Export<SumDetail>(exports, "sumDetail");
 }
 
 }  // namespace limpid
