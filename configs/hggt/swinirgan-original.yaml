@@ -15,6 +15,7 @@ model:
     num_heads: [6, 6, 6, 6, 6, 6]
     mlp_ratio: 2
     upsampler: pixelshuffle
+  queue_size: 160
 
 train_dataloader:
   batch_size: 8

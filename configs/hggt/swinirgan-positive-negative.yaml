@@ -5,6 +5,7 @@ work_dir: work_dirs/hggt-swinirgan-positive-negative
 
 model:
   neg_opt: { type: L1Loss, loss_weight: 300 }
+  queue_size: 144
 
 train_dataloader:
   dataset: { type: PosNegGTPosNeg_Dataset }

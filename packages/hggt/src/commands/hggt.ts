@@ -80,7 +80,7 @@ function selectPatchesCommand(): Command {
     writingStep('select-patches', 'cut the patches that are worth labelling', example),
   )
     .argument('<enhanced>', 'a folder that holds original, 01, 02, 03 and 04')
-    .option('--size <pixels>', 'the side of a patch (default: 512)', wholeNumber(3))
+    .option('--size <pixels>', 'the side of a patch (default: 512)', wholeNumber(2))
     .option('--stride <pixels>', 'the spacing of the grid (default: 288)', wholeNumber(1))
     .option('--min-std <levels>', 'the least standard deviation of grey (default: 30)', parseLevel)
     .option(

@@ -1,5 +1,7 @@
+import type { RgbBytes } from '@limpid/ops/bytes';
+
 import type { Corner } from './grid.js';
-import { type DetailThresholds, hasDetail, type RgbPixels, scorePatches } from './scores.js';
+import { type DetailThresholds, hasDetail, scorePatch } from './scores.js';
 
 export interface PatchRules extends DetailThresholds {
   readonly size: number;
@@ -23,20 +25,15 @@ export interface Choice {
 
 /** `images` are an original and then its versions. */
 export function choosePatches(
-  images: readonly RgbPixels[],
+  images: readonly RgbBytes[],
   corners: readonly Corner[],
   rules: PatchRules,
 ): Choice {
   const { size, minChange } = rules;
-
-  // One image with detail is enough, so each is asked only about what the earlier ones refused.
-  let flat = corners;
-  for (const image of images) {
-    const scores = scorePatches(image, flat, { width: size, height: size });
-    flat = flat.filter((_, index) => !hasDetail(scores[index], rules));
-  }
-  const refused = new Set(flat);
-  const detailed = corners.filter((corner) => !refused.has(corner));
+  const detailed = corners.filter((corner) => {
+    const patch = { ...corner, width: size, height: size };
+    return images.some((image) => hasDetail(scorePatch(image, patch), rules));
+  });
 
   const [original, ...versions] = images;
   const patches = detailed.flatMap((corner) => {
@@ -46,15 +43,15 @@ export function choosePatches(
   });
   return {
     patches: patches.sort((a, b) => b.shift - a.shift),
-    flat: flat.length,
+    flat: corners.length - detailed.length,
     unchanged: detailed.length - patches.length,
   };
 }
 
 /** The mean difference of two images within a patch, with and without its sign. */
 function compare(
-  { width, data: a }: RgbPixels,
-  { data: b }: RgbPixels,
+  { width, data: a }: RgbBytes,
+  { data: b }: RgbBytes,
   { top, left }: Corner,
   size: number,
 ): { signed: number; absolute: number } {

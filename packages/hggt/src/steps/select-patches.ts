@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { crop, toBytes, toPixelArray, toRgb } from '@limpid/core/pixels';
 import { LimpidError, writeFileAtomic } from '@limpid/fileio/base';
 import { Image, readImage } from '@limpid/fileio/image';
+import type { RgbBytes } from '@limpid/ops/bytes';
 import { Random } from '@limpid/ops/random';
 import { z } from 'zod';
 
@@ -10,15 +11,14 @@ import type { SetFault } from '../labels/ballots.js';
 import { filesOf, type ImageSet, imageSetAt, surveyImageSets } from '../labels/image-sets.js';
 import { choosePatches } from '../patches/choose.js';
 import { type Corner, drawCorners } from '../patches/grid.js';
-import type { RgbPixels } from '../patches/scores.js';
 import { refuseLabelled, replaceContents } from './output-folder.js';
-import { forEachSet, listFaults, seed, settingsOf, type WritingOptions } from './step.js';
+import { faultOf, listFaults, seed, settingsOf, type WritingOptions } from './step.js';
 
 const LIST_FILE = 'crop_area_info.txt';
 const OWNED = /^(?:[oO]riginal|0[1-4]|crop_area_info\.txt)$/;
 
 const schema = z.object({
-  size: z.int().min(3).default(512),
+  size: z.int().min(2).max(65_536).default(512),
   stride: z.int().positive().default(288),
   /** The least standard deviation of a patch's grey levels. */
   minStd: z.number().min(0).default(30),
@@ -62,8 +62,17 @@ export async function selectPatches(
 
   return replaceContents(output, { ...options, owned: OWNED, sources }, async (folder) => {
     const lines: string[] = [];
-    const unreadable = await forEachSet(sets, options, async (set) => {
-      const images = await readSet(set);
+    for (const [index, set] of sets.entries()) {
+      options.signal?.throwIfAborted();
+      options.onProgress?.({ done: index, total: sets.length });
+      // Only a failure to read lets the rest go on. One to write must not replace an older result.
+      const images = await readSet(set).catch((error: unknown) => {
+        report.failed.push(faultOf(set.name, error));
+      });
+      if (!images) {
+        continue;
+      }
+
       const corners = drawCorners(images[0], settings, new Random(settings.seed, set.name));
       const { patches, flat, unchanged } = choosePatches(images.map(rgbOf), corners, settings);
 
@@ -77,9 +86,8 @@ export async function selectPatches(
       report.flat += flat;
       report.unchanged += unchanged;
       report.small.push(...(corners.length === 0 ? [set.name] : []));
-    });
+    }
 
-    report.failed.push(...unreadable);
     if (report.patches.length === 0) {
       throw nothingSelected(report, settings.size);
     }
@@ -102,7 +110,7 @@ async function readSet(set: ImageSet): Promise<Image[]> {
   return images;
 }
 
-function rgbOf(image: Image): RgbPixels {
+function rgbOf(image: Image): RgbBytes {
   const { width, height } = image;
   return { width, height, data: toBytes(toRgb(toPixelArray(image))).data };
 }

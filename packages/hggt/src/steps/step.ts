@@ -41,16 +41,20 @@ export async function forEachSet<Item extends { readonly name: string }>(
     try {
       await work(item);
     } catch (error) {
-      if (!(error instanceof LimpidError)) {
-        throw error;
-      }
-      const { name } = item;
-      const { message } = error;
-      failed.push({ name, error: message.includes(name) ? message : `${name}: ${message}` });
+      failed.push(faultOf(item.name, error));
     }
     onProgress?.({ done: index + 1, total: items.length });
   }
   return failed;
+}
+
+/** A user's mistake, as the fault of a set. Anything else is thrown on. */
+export function faultOf(name: string, error: unknown): SetFault {
+  if (!(error instanceof LimpidError)) {
+    throw error;
+  }
+  const { message } = error;
+  return { name, error: message.includes(name) ? message : `${name}: ${message}` };
 }
 
 const MOST_FAULTS_SHOWN = 30;

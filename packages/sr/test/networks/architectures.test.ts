@@ -35,6 +35,11 @@ const rcan = (options = {}) => ({
   type: 'basicsr.RCAN',
   ...{ ...sizes, num_group: 2, num_block: 3, squeeze_factor: 4, upscale: 4, ...options },
 });
+const rrdbPs = (options = {}) => rrdb({ type: 'hggt.RRDBPSNet', ...options });
+const elan = (options = {}) => ({
+  type: 'hggt.ELAN',
+  ...{ scale: 1, colors: 3, m_elan: 2, c_elan: 6, n_share: 0, r_expand: 2, ...options },
+});
 const mmagicSizes = { in_channels: 3, out_channels: 3, mid_channels: 8, num_blocks: 2 };
 const mmagicMsr = (options = {}) => ({
   type: 'mmagic.MSRResNet',
@@ -82,6 +87,11 @@ test.each([
   [rrdb({ scale: 1, unshuffle: false }), 1, 1],
   ...[1, 2, 3, 4, 8].map((upscale) => [edsr({ upscale }), upscale, 1]),
   [edsr({ num_feat: 256, num_block: 1, upscale: 1, res_scale: 0.1 }), 1, 1],
+  ...[3, 4, 8].map((scale) => [rrdbPs({ scale }), scale, 1]),
+  [rrdbPs({ scale: 2 }), 1, 2],
+  [elan(), 1, 16],
+  [elan({ scale: 3, m_elan: 6, n_share: 2, r_expand: 1 }), 3, 16],
+  [rcan({ upscale: 1 }), 1, 1],
   [rcan(), 4, 1],
   [rcan({ num_group: 1, squeeze_factor: 8, upscale: 3 }), 3, 1],
   ...[2, 3, 4].map((scale) => [mmagicMsr({ upscale_factor: scale }), scale, 1]),
@@ -104,7 +114,7 @@ test.each([
   const { network, descriptor, config: found } = await load(state);
 
   expect(found).toEqual(config);
-  const inputChannels = config.num_in_ch ?? config.in_channels ?? config.in_chans;
+  const inputChannels = config.num_in_ch ?? config.in_channels ?? config.in_chans ?? config.colors;
   expect(descriptor).toMatchObject({ scale, sizeMultiple, inputChannels });
   expectSameState(await storeState(network), state);
 
@@ -122,6 +132,7 @@ describe('what shapes cannot tell', () => {
     edsr({ res_scale: 0.2, img_range: 1, rgb_mean: [0.5, 0.5, 0.5] }),
     edsr({ ...grey, rgb_mean: [0.4] }),
     edsrNet({ upscale_factor: 1, rgb_std: [1, 2, 3] }),
+    elan({ window_sizes: [2, 3, 4], img_range: 1, m_elan: 5, n_share: 1 }),
     rcan({ squeeze_factor: 3, res_scale: 0.5 }),
     swin({ img_range: 255, mlp_ratio: 2.05, qk_scale: 0.5, img_size: [8, 12] }),
   ])('comes from the metadata: %j', async (config) => {

@@ -1,6 +1,7 @@
 import type { Benchmark } from '../benchmark.js';
 import { annotator } from './annotator.js';
 import { checkpoint } from './checkpoint.js';
+import { deblurMemory, deblurStep } from './deblur.js';
 import { esrganStep } from './esrgan-step.js';
 import { fid } from './fid.js';
 import { pwcnet, raft } from './flow.js';
@@ -8,7 +9,9 @@ import { compact, edsr, rcan, rrdbnet, swinir } from './forward.js';
 import { hinet } from './harmonization.js';
 import { lmdb } from './lmdb.js';
 import { memory } from './memory.js';
+import { exactNeighbours, neighbours } from './neighbours.js';
 import { metrics } from './metrics.js';
+import { patchSelection } from './patch-selection.js';
 import { epeHr, epeHrNew } from './photorealism.js';
 import { startup } from './startup.js';
 import { narrowStyleGan2Step, styleGan2, styleGan2Step } from './stylegan2.js';
@@ -36,6 +39,8 @@ export const benchmarks: readonly Benchmark[] = [
   styleGan2,
   styleGan2Step,
   narrowStyleGan2Step,
+  deblurStep,
+  deblurMemory,
   startup,
   annotator,
   memory,
@@ -44,4 +49,7 @@ export const benchmarks: readonly Benchmark[] = [
   lmdb,
   metrics,
   fid,
+  patchSelection,
+  neighbours,
+  exactNeighbours,
 ];

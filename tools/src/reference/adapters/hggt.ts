@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { type Module, withoutInitialisation } from '@limpid/core/nn';
 import { Registry } from '@limpid/core/registry';
 import { Image } from '@limpid/fileio/image';
-import { evaluate, hasDetail, scorePatches } from '@limpid/hggt';
+import { evaluate, hasDetail, scorePatch } from '@limpid/hggt';
 import {
   countVotes,
   imageSetAt,
@@ -14,7 +14,9 @@ import {
   LABELS,
   writeLabelFile,
 } from '@limpid/hggt/labels';
+import { LocNet } from '@limpid/hggt/networks';
 import {
+  alignedLoss,
   artifactLoss,
   artifactMap,
   changeMap,
@@ -131,6 +133,21 @@ const losses = [
   }),
 ];
 
+const adaTarget: TensorAdapter = {
+  source,
+  type: 'AdaTarget loss',
+  create({ args }) {
+    const module = new LocNet();
+    const distance = registry.build('loss', { type: 'hggt.AdaTargetLoss', ...args });
+    return {
+      module,
+      run: ({ output, target }) => ({
+        loss: alignedLoss(distance, module, image(output), constant(target)),
+      }),
+    };
+  },
+};
+
 /** Each image of an array that ends in [height, width, 3]. */
 function imagesOf({ shape, data }: PlainArray): (Image & { data: Uint8Array })[] {
   const [height, width] = shape.slice(-3);
@@ -150,8 +167,8 @@ const patchScores: ArrayAdapter = {
   compute({ patches }, { args }) {
     const minStd = args.cont_var_thresh as number;
     const minLaplacian = args.freq_var_thresh as number;
-    const scores = imagesOf(patches).flatMap((each) =>
-      scorePatches(each, [{ top: 0, left: 0 }], each),
+    const scores = imagesOf(patches).map((each) =>
+      scorePatch(each, { top: 0, left: 0, width: each.width, height: each.height }),
     );
     return {
       std: list(scores.map(({ std }) => std)),
@@ -230,6 +247,7 @@ const voteTable: TableAdapter<{ rows: VoteRow[] }> = {
 export const hggtAdapters: Adapter[] = [
   ...['RCANNOUP', 'ELAN', 'RRDBPSNet'].map(network),
   ...losses,
+  adaTarget,
   patchScores,
   multiGt,
   voteTable,
