@@ -2,16 +2,16 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
 import type { PixelArray } from '@limpid/core/contracts';
-import { planSpans, type Progress, type Span } from '@limpid/core/inference';
+import type { Progress } from '@limpid/core/inference';
 import { toFloat } from '@limpid/core/pixels';
 import { LimpidError } from '@limpid/fileio/base';
 import { tensor, type Tensor4D, tidy } from '@limpid/ops';
 
 import type { RenderedFrame } from '../data/index.js';
-import { describe } from '../networks/architectures.js';
 import { HeldStatistics } from '../networks/frame-norm.js';
 import type { Generator } from '../networks/generator.js';
-import { gather, mosaic, wholeAxis } from './windows.js';
+import { addTile, planTiles } from './tiles.js';
+import { gather, mosaic } from './windows.js';
 
 const RGB = 3;
 
@@ -45,7 +45,7 @@ export async function enhanceFrame(
   options: FrameOptions = {},
 ): Promise<PixelArray> {
   const [height, width] = frame.picture.shape;
-  const [rows, columns] = planTiles(generator, height, width, options.tile);
+  const [rows, columns] = planTiles(generator.design, height, width, options.tile);
   const tiles = rows.flatMap((row) => columns.map((column) => [row, column] as const));
   const result = { shape: [height, width, RGB], data: new Float32Array(height * width * RGB) };
 
@@ -72,37 +72,11 @@ export async function enhanceFrame(
       await infer(mosaic(height, down.length), mosaic(width, across.length));
     }
     for (const [index, [row, column]] of tiles.entries()) {
-      paste(await infer(row.sources, column.sources), row, column, result);
+      addTile(await infer(row.sources, column.sources), row, column, result);
       options.onProgress?.({ done: index + 1, total: tiles.length });
     }
   } finally {
     held?.dispose();
   }
   return result;
-}
-
-function planTiles(
-  { design }: Generator,
-  height: number,
-  width: number,
-  tile: number | undefined,
-): Span[][] {
-  const { size, overlap: margin } = describe(design).tiling;
-  const window = (tile ?? size) + 2 * margin;
-  const isWhole = tile === 0 || (tile === undefined && height * width <= window ** 2);
-
-  const rules = { size: tile ?? size, margin, multiple: 2 ** (design.numStages - 1) };
-  return [height, width].map((length) =>
-    isWhole || length <= window
-      ? [wholeAxis(length)]
-      : planSpans({ length, outputLength: length, wrap: false }, rules),
-  );
-}
-
-function paste(values: Float32Array, row: Span, column: Span, { shape, data }: PixelArray): void {
-  for (let y = row.start; y < row.end; y++) {
-    const from = ((y - row.origin) * column.sources.length + column.start - column.origin) * RGB;
-    const line = values.subarray(from, from + (column.end - column.start) * RGB);
-    data.set(line, (y * shape[1] + column.start) * RGB);
-  }
 }

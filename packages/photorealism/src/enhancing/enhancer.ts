@@ -36,7 +36,7 @@ export interface EnhancerOptions {
 }
 
 export interface EnhanceOptions {
-  /** The side of a tile in pixels, or 0 for no tiling. By default a frame up to 1920 × 1080 runs whole. */
+  /** The side of a tile in pixels, or 0 for no tiling. By default a frame of up to a megapixel runs whole. */
   tile?: number;
   /** Stops the work between two tiles. */
   signal?: AbortSignal;

@@ -1,14 +1,9 @@
 /** A window on a frame is a list of its rows and a list of its columns. */
 import type { PixelArray } from '@limpid/core/contracts';
-import type { Span } from '@limpid/core/inference';
 import { allocateLike } from '@limpid/core/pixels';
 
 /** The length of a mosaic's pieces. */
 const PIECE = 64;
-
-export function wholeAxis(length: number): Span {
-  return { origin: 0, start: 0, end: length, sources: Int32Array.from({ length }, (_, at) => at) };
-}
 
 /**
  * `count` positions that stand for a whole axis, as short runs at even intervals. A thumbnail would

@@ -20,11 +20,11 @@ const ENCODERS = 'network.gbuffer_encoder.class_encoders';
 const FIRST_MODULATION = 'network.layer1.0.bn1';
 const SIGNATURE = ['network.stem.1.weight', `${FIRST_MODULATION}._scale.weight`];
 
-/** A tile with its context. It has the pixels of a 1920 × 1080 frame, which therefore runs whole. */
-const WINDOW = 1472;
+/** A tile with its context. The shipped generators need about 3 GB for it. */
+const WINDOW = 1024;
 /** A tile's context, in pixels of the coarsest branch and at most in those of the frame. */
 const COARSE_CONTEXT = 16;
-const MOST_CONTEXT = 256;
+const MOST_CONTEXT = 128;
 
 const hr: Architecture<Generator> = {
   name: 'hr',

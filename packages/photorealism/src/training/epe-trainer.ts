@@ -66,8 +66,8 @@ export class EpeTrainer extends Trainer {
       throw new LimpidError('training needs a discriminator, and the model names none.');
     }
 
-    const { vgg, alexnet, perceptualLoss } = this.options;
-    const backbones = { vgg, alexnet, signal: run.signal };
+    const { vgg16, alexnet, perceptualLoss } = this.options;
+    const backbones = { vgg16, alexnet, signal: run.signal };
     this.features = await loadFeatures(this.discriminator.features, backbones);
     this.perceptualLoss = await loadPerceptualLoss(perceptualLoss.type, backbones);
 

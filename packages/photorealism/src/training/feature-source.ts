@@ -18,7 +18,7 @@ export interface FeatureSource {
 
 export interface VggSource {
   /** torchvision's VGG16 weights, as a path or URI. By default they are downloaded. */
-  readonly vgg?: string | undefined;
+  readonly vgg16?: string | undefined;
   readonly signal?: AbortSignal | undefined;
 }
 
@@ -36,9 +36,9 @@ export async function loadFeatures(name: FeaturesName, source: VggSource): Promi
 
 export async function loadVgg(
   layers: readonly LayerId[],
-  { vgg, signal }: VggSource,
+  { vgg16, signal }: VggSource,
 ): Promise<FeatureSource> {
-  const pretrained = new Pretrained('vgg16', () => replicatingVgg(layers), vgg);
+  const pretrained = new Pretrained('vgg16', () => replicatingVgg(layers), vgg16);
   const network = await pretrained.load({ signal });
   return {
     maps: (pictures) => network.call(normaliseForImageNet(pictures)),

@@ -1,22 +1,9 @@
 /** The losses that keep an enhanced frame near the rendered one. */
 import { createLpips } from '@limpid/metrics';
-import {
-  add,
-  instanceNorm,
-  mean,
-  narrow,
-  square,
-  sub,
-  type Tensor,
-  type Tensor4D,
-} from '@limpid/ops';
+import { add, instanceNorm, mean, square, sub, type Tensor, type Tensor4D } from '@limpid/ops';
 import { z } from 'zod';
 
-import { FilterBank } from '../networks/filter-bank.js';
 import { type FeatureSource, loadFeatures, loadVgg, type VggSource } from './feature-source.js';
-
-/** The first channels of each of the filter bank's maps. The rest respond to edges and lines. */
-const COLOUR_CHANNELS = 3;
 
 const NAMES = ['lpips_vgg', 'lpips_alex', 'johnson', 'munit', 'filter-bank'] as const;
 export const perceptualLossName = z.enum(NAMES);
@@ -39,17 +26,15 @@ export async function loadPerceptualLoss(
 ): Promise<PerceptualLoss> {
   switch (name) {
     case 'lpips_vgg':
-      return lpips('vgg', sources.vgg, sources.signal);
+      return lpips('vgg', sources.vgg16, sources.signal);
     case 'lpips_alex':
       return lpips('alex', sources.alexnet, sources.signal);
     case 'johnson':
-      return squaredError(await loadVgg(['relu2_2'], sources), (map) => map);
+      return squaredError(await loadVgg(['relu2_2'], sources));
     case 'munit':
       return squaredError(await loadVgg(['relu5_3'], sources), (map) => instanceNorm(map));
     case 'filter-bank':
-      return squaredError(await loadFeatures(name, sources), (map) =>
-        narrow(map, 3, COLOUR_CHANNELS, FilterBank.channels - COLOUR_CHANNELS),
-      );
+      return squaredError(await loadFeatures(name, sources));
   }
 }
 
@@ -63,7 +48,10 @@ async function lpips(
 }
 
 /** The mean squared difference of each map as `view` shows it, summed. */
-function squaredError(features: FeatureSource, view: (map: Tensor4D) => Tensor4D): PerceptualLoss {
+function squaredError(
+  features: FeatureSource,
+  view = (map: Tensor4D): Tensor4D => map,
+): PerceptualLoss {
   return {
     call(rendered, enhanced) {
       const [before, after] = [rendered, enhanced].map((each) => features.maps(each).map(view));

@@ -26,7 +26,7 @@ export const trainerOptions = z.strictObject({
     .prefault({}),
   clipWeights: z.strictObject({ generator: bound, discriminator: bound }).prefault({}),
   /** torchvision's weights, as paths or URIs. By default those that are needed are downloaded. */
-  vgg: z.string().optional(),
+  vgg16: z.string().optional(),
   alexnet: z.string().optional(),
 });
 

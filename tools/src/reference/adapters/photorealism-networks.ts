@@ -153,9 +153,9 @@ const penalty: TensorAdapter = {
 const vggLosses: PretrainedAdapter = {
   source,
   type: 'VGGLoss',
-  async load(vgg) {
-    const johnson = await loadPerceptualLoss('johnson', { vgg });
-    const munit = await loadPerceptualLoss('munit', { vgg });
+  async load(vgg16) {
+    const johnson = await loadPerceptualLoss('johnson', { vgg16 });
+    const munit = await loadPerceptualLoss('munit', { vgg16 });
     return {
       run: ({ img, rec }) => ({
         johnson: reshape(johnson.call(toImage(img), toImage(rec)), [1]),
