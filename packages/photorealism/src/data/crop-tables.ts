@@ -18,8 +18,8 @@ const CROP_HEADINGS = ['path', 'r0', 'r1', 'c0', 'c1'];
 const MATCH_HEADINGS = ['src', 'dst'].flatMap((set) =>
   CROP_HEADINGS.map((name) => `${set}_${name}`),
 );
-/** pandas and spreadsheets may give a whole number a fraction of zeros. */
-const WHOLE_NUMBER = /^\+?\d{1,9}(\.0*)?$/;
+/** NumPy, pandas and spreadsheets may write a whole number as `11.0` or `1.1e+01`. */
+const DECIMAL = /^\+?\d+(\.\d*)?(e\+?\d+)?$/i;
 
 export async function readCrops(path: string): Promise<Crop[]> {
   const rows = underHeadings(await readRows(path), CROP_HEADINGS, path);
@@ -72,7 +72,7 @@ function parseCrop([path, ...edges]: readonly string[], place: string): Crop {
   if (path === '') {
     throw new LimpidError(`${place}: the crop has no path. Correct the line.`);
   }
-  const bad = edges.findIndex((edge) => !WHOLE_NUMBER.test(edge));
+  const bad = edges.findIndex((edge) => !DECIMAL.test(edge) || !Number.isSafeInteger(Number(edge)));
   if (bad >= 0) {
     throw new LimpidError(
       `${place}: ${CROP_HEADINGS[bad + 1]} must be a whole number from 0 up, not "${edges[bad]}".`,

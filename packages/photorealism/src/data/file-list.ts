@@ -85,11 +85,11 @@ export async function parseFileList(
 ): Promise<FrameFiles[]> {
   const wanted = typeof kind === 'string' ? COLUMNS_OF[kind] : kind;
   const frames = Array.from(await readRows(path), ({ line, fields }) => {
-    const paths = COLUMNS.flatMap((column, at) =>
+    const paths = COLUMNS.flatMap((column, at): [Column, string][] =>
       fields[at] && (at === 0 || wanted.includes(column))
         ? [[column, locate(fields[at], path)]]
         : [],
-    ) as [Column, string][];
+    );
     return { picture: '', ...Object.fromEntries(paths), stem: stemOf(fields[0]), list: path, line };
   });
 

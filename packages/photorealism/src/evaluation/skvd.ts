@@ -97,8 +97,8 @@ export async function skvd(
     }
     for (const [at, layer] of features.layers.entries()) {
       const [first, second] = sets.map((set) => set.map((maps) => maps[at]));
-      distances[layer] +=
-        ((await longKernelDistance(first, second)) * members.length) / pairs.length;
+      const distance = await longKernelDistance(first, second, pairs.length);
+      distances[layer] += (distance * members.length) / pairs.length;
     }
   }
   return { patches: patches.length, pairs: pairs.length, distances };

@@ -91,10 +91,14 @@ function filterLevels(standardised: Tensor4D, levels: number): Tensor4D[] {
 }
 
 /** relu2_2, averaged over each four channels. Without padding, strips of it join with no seam. */
-function groupedFeatures(vgg: VggFeatures, picture: Tensor4D): Tensor4D {
+export function groupedFeatures(
+  vgg: VggFeatures,
+  picture: Tensor4D,
+  pixelsAtOnce = PIXELS_AT_ONCE,
+): Tensor4D {
   const [, height, width] = picture.shape;
   const overlap = RELU2_2_FIELD - 2;
-  const step = 2 * Math.ceil(PIXELS_AT_ONCE / width / 2);
+  const step = 2 * Math.ceil(pixelsAtOnce / width / 2);
 
   const strips: Tensor4D[] = [];
   for (let top = 0; top + RELU2_2_FIELD <= height; top += step) {

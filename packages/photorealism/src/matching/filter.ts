@@ -70,7 +70,9 @@ export function filterMatches(candidates: Candidates, maxDistance: number): Matc
 export function describeDistances({ indices, distances }: Neighbours): string {
   const sorted = distances.filter((distance, at) => indices[at] >= 0 && distance < Infinity).sort();
   const above = (share: number): string =>
-    ((Math.floor(sorted[Math.floor(share * (sorted.length - 1))] * 100) + 1) / 100).toFixed(2);
+    ((Math.floor(sorted[Math.floor(share * (sorted.length - 1))] * 100 + 1e-3) + 1) / 100).toFixed(
+      2,
+    );
   return sorted.length === 0
     ? 'No distance is a number.'
     : `A limit of ${above(0)} keeps the nearest pair, ${above(0.1)} a tenth of the pairs, and ${above(0.5)} half.`;
