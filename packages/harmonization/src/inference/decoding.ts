@@ -1,10 +1,10 @@
 /** Decodes a picture a piece at a time, so that memory does not grow with its size. */
 import type { PixelArray } from '@limpid/core/contracts';
 import { resize } from '@limpid/core/pixels';
-import { concat, slice, tensor, type Tensor4D, tidy } from '@limpid/ops';
+import { concat, dispose, slice, tensor, type Tensor4D, tidy } from '@limpid/ops';
 
 import { type Composite, resizeComposite } from '../networks/composite.js';
-import type { INRDecoder, Prediction } from '../networks/decoder/inr-decoder.js';
+import type { INRDecoder, Patch, Prediction } from '../networks/decoder/inr-decoder.js';
 import { scrambledRows, toPlanes } from '../networks/decoder/scrambled-hand-over.js';
 import {
   type Box,
@@ -97,55 +97,59 @@ function* decodeTile(job: Decoding, tile: Tile, lattices: Lattice[]): Generator<
     return job.wanted({ ...owned, top: top + band.top, height }) ?? [];
   });
 
-  // The scramble spreads each coarse pixel over the whole tile, so those levels are always whole.
-  const quarter = decodeLevel(job, tile, lattices, 2);
-  let half: Tensor4D;
+  const pixels = compositeAt(job.picture, { top, left, ...sizeOfLattice(lattices[0]) });
+  let half: Tensor4D | undefined;
   try {
-    half = decodeLevel(job, tile, lattices, 1, quarter);
-  } finally {
-    quarter.dispose();
-  }
+    // The scramble spreads each coarse pixel over the whole tile, so those levels are always whole.
+    half = tidy(() => decodeLevel(job, pixels, lattices, 1, decodeLevel(job, pixels, lattices, 2)));
 
-  try {
     for (const [index, box] of boxes.entries()) {
       const colours = tidy(() => {
         const within = { ...box, top: box.top - top, left: box.left - left };
-        const patch = { ...compositeAt(job.picture, box), lattices: [lattices[0]], box: within };
-        const handed = handedTo(half, lattices[0], within);
+        const patch = patchOf(pixels, lattices[0], within);
+        const handed = handedTo(half!, lattices[0], within);
         const features = decoder.featuresOf(prediction, 0, patch, handed);
         return decoder.coloursOf(prediction, features, patch.image);
       });
       yield { box, colours, progress: (index + 1) / boxes.length };
     }
   } finally {
-    half.dispose();
+    dispose(pixels, half);
   }
 }
 
 /** All of a coarse level of a tile, as the planes that the next level reads. */
 function decodeLevel(
   job: Decoding,
-  { origin: [top, left] }: Tile,
+  tile: Composite,
   lattices: Lattice[],
   level: number,
   before?: Tensor4D,
 ): Tensor4D {
   const lattice = lattices[level];
-  const scale = 2 ** level;
 
   return tidy(() => {
+    const small = resizeComposite(tile, sizeOfLattice(lattice));
     const bands = bandsOf(job, lattice, level).map((box) =>
       tidy(() => {
-        const [height, width] = [box.height * scale, box.width * scale];
-        const large = compositeAt(job.picture, { top: top + box.top * scale, left, height, width });
-        const patch = { ...resizeComposite(large, box), lattices: [lattice], box };
         const handed = before && handedTo(before, lattice, box);
-        const features = job.decoder.featuresOf(job.prediction, level, patch, handed);
+        const features = job.decoder.featuresOf(
+          job.prediction,
+          level,
+          patchOf(small, lattice, box),
+          handed,
+        );
         return toPlanes(features, sizeOfLattice(lattices[level - 1]));
       }),
     );
     return concat(bands, 2);
   });
+}
+
+function patchOf({ image, mask }: Composite, level: Lattice, box: Box): Patch {
+  const cut = (x: Tensor4D): Tensor4D =>
+    slice(x, [0, box.top, box.left, 0], [1, box.height, box.width, x.shape[3]]);
+  return { image: cut(image), mask: cut(mask), lattices: [level], box };
 }
 
 function bandsOf({ prediction, chunk }: Decoding, lattice: Lattice, level: number): Box[] {

@@ -33,6 +33,9 @@ export interface RunOptions extends DecodingOptions {
   onChunk?: (chunk: Chunk) => void;
 }
 
+/** After a larger picture, pooled buffers are given back, since saving it needs the room. */
+const LARGE_PIXELS = 10e6;
+
 type Pieces = AsyncIterable<Piece<Float32Array>> | Iterable<Piece<Float32Array>>;
 
 /** Runs a HINet on images. A call keeps no state on the model, so calls can overlap. */
@@ -133,6 +136,9 @@ export class HarmonyModel {
       }
     } finally {
       dispose(prediction);
+      if (subject.image.width * subject.image.height > LARGE_PIXELS) {
+        releaseIdleMemory();
+      }
     }
   }
 

@@ -1,6 +1,7 @@
 /** Chooses the mode and the size of the work for a picture. */
 import { didYouMean, LimpidError } from '@limpid/fileio/base';
 
+import { COMPOSITE_CHANNELS } from '../networks/composite.js';
 import type { Size } from '../networks/lattice.js';
 import type { HINetSettings } from '../networks/options.js';
 import { type Mode, MODES } from './modes.js';
@@ -89,5 +90,6 @@ function bytesAPixel(settings: HINetSettings, mode: Mode): { chunk: number; tile
   // Without the native kernel, a level's inputs exist in parts, joined and sorted, beside five layers.
   const floats = mode === 'lut' ? 3 : 3 * (2 * embeddingDim + mlpDim + 6) + 5 * mlpDim;
   // The half level is held at half a tile's pixels, in bands and joined, and the quarter at an eighth.
-  return { chunk: floats * bytes, tile: mode === 'tiles' ? 1.25 * mlpDim * bytes : 0 };
+  const ofTile = 1.125 * mlpDim + 1.25 * COMPOSITE_CHANNELS;
+  return { chunk: floats * bytes, tile: mode === 'tiles' ? ofTile * bytes : 0 };
 }

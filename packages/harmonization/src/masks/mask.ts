@@ -9,6 +9,10 @@ import type { Image, Size } from '@limpid/fileio/image';
  */
 export function maskOf({ data, width, height, channels, hasAlpha }: Image): PixelArray {
   const white = whiteLevel(data);
+  if (channels === 1 && data.some((value) => value > 1)) {
+    return { shape: [height, width, 1], data };
+  }
+
   let isCutOut = false;
   for (let at = channels - 1; hasAlpha && !isCutOut && at < data.length; at += channels) {
     isCutOut = data[at] < white;

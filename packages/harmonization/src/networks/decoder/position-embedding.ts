@@ -1,7 +1,11 @@
 import { initialValues, Linear, Module, normal, parameter, uniform } from '@limpid/core/nn';
 import {
+  add,
+  addScaled,
   type AxisMap,
-  axisMap,
+  cos,
+  matMul,
+  mul,
   resampleAxis,
   reshape,
   sin,
@@ -13,6 +17,7 @@ import {
 } from '@limpid/ops';
 
 import { type Box, cutLattice, type Lattice, sizeOfLattice } from '../lattice.js';
+import { linearMap } from './linear-map.js';
 
 const HIGHEST_FREQUENCY = Math.sqrt(4.5);
 
@@ -52,9 +57,15 @@ export class PositionEmbedding extends Module<[level: Lattice, box?: Box], Tenso
   }
 
   protected forward(level: Lattice, box?: Box): Tensor4D[] {
-    const coordinates = coordinateMap(box ? cutLattice(level, box) : level);
-    const sines = sin(this.frequencies.call(coordinates)) as Tensor4D;
-    return [coordinates, sines, this.read(level, box)];
+    const { rows, columns } = box ? cutLattice(level, box) : level;
+    const down = tensor(pairsOf(rows, 0), [1, rows.length, 1, 2]);
+    const across = tensor(pairsOf(columns, 1), [1, 1, columns.length, 2]);
+
+    // A phase is a row's part plus a column's, so the sine of a sum spares a sine for each pixel.
+    const ofRow = this.frequencies.call(down);
+    const ofColumn = matMul(across, this.frequencies.weight, { transposeB: true });
+    const sines = addScaled(mul(sin(ofRow), cos(ofColumn)), cos(ofRow), sin(ofColumn)) as Tensor4D;
+    return [add(down, across), sines, this.read(level, box)];
   }
 
   protected override fields(): [string, unknown][] {
@@ -81,25 +92,15 @@ export class PositionEmbedding extends Module<[level: Lattice, box?: Box], Tenso
   }
 }
 
-function coordinateMap({ rows, columns }: Lattice): Tensor4D {
-  const values = new Float32Array(rows.length * columns.length * 2);
-  let at = 0;
-  for (const row of rows) {
-    for (let column = 0; column < columns.length; column++) {
-      values[at++] = row;
-      values[at++] = columns[column];
-    }
-  }
-  return tensor(values, [1, rows.length, columns.length, 2]);
+/** Points with these coordinates on one axis, and 0 on the other. */
+function pairsOf(coordinates: Float32Array, axis: number): Float32Array {
+  const pairs = new Float32Array(2 * coordinates.length);
+  coordinates.forEach((value, index) => (pairs[2 * index + axis] = value));
+  return pairs;
 }
 
 function bilinearAt(coordinates: Float32Array, size: number): AxisMap {
-  return axisMap(size, coordinates.length, (index) => {
-    const position = Math.min(Math.max((coordinates[index] + 1) / 2, 0), 1) * (size - 1);
-    const before = Math.floor(position);
-    return [
-      [before, 1 - (position - before)],
-      [Math.min(before + 1, size - 1), position - before],
-    ];
+  return linearMap(size, coordinates.length, (index) => {
+    return Math.min(Math.max((coordinates[index] + 1) / 2, 0), 1) * (size - 1);
   });
 }

@@ -5,25 +5,17 @@
  * A row of the result is therefore `channels` rows of one or two enlarged channels. So the work has
  * two steps, and the second can give any rows without the whole, which is four times the features.
  */
-import {
-  axisMap,
-  interpolate,
-  permute,
-  resampleAxis,
-  reshape,
-  type Tensor4D,
-  tidy,
-} from '@limpid/ops';
+import { permute, resampleAxis, reshape, type Tensor4D, tidy } from '@limpid/ops';
 
 import type { Size } from '../lattice.js';
+import { linearMap } from './linear-map.js';
 
 /** Features as `[batch, channels, height, width]`, already as wide as the next level. */
 export function toPlanes(features: Tensor4D, next: Size): Tensor4D {
   return tidy(() => {
-    const widened = interpolate(features, {
-      size: [features.shape[1], next.width],
-      mode: 'bilinear',
-    });
+    const width = features.shape[2];
+    const map = linearMap(width, next.width, (column) => centreOf(column, width, next.width));
+    const widened = resampleAxis(features, 2, map);
     return permute(widened, [0, 3, 1, 2]);
   });
 }
@@ -36,19 +28,20 @@ export function scrambledRows(
   count = next.height,
 ): Tensor4D {
   const [batch, channels, height, width] = planes.shape;
-  const map = axisMap(channels * height, count * channels, (offset) => {
+  const map = linearMap(channels * height, count * channels, (offset) => {
     const line = top * channels + offset;
-    const first = Math.floor(line / next.height) * height;
-    const centre = Math.max((((line % next.height) + 0.5) * height) / next.height - 0.5, 0);
-    const above = Math.floor(centre);
-    return [
-      [first + above, 1 - (centre - above)],
-      [first + Math.min(above + 1, height - 1), centre - above],
-    ];
+    return (
+      Math.floor(line / next.height) * height + centreOf(line % next.height, height, next.height)
+    );
   });
 
   return tidy(() => {
     const lines = resampleAxis(reshape(planes, [batch, -1, width]), 1, map);
     return reshape(lines, [batch, count, width, channels]);
   });
+}
+
+/** Where a pixel's centre lies on an axis that has been resized from `from` pixels to `to`. */
+function centreOf(index: number, from: number, to: number): number {
+  return Math.min(Math.max(((index + 0.5) * from) / to - 0.5, 0), from - 1);
 }
