@@ -3,16 +3,20 @@ import type { ZooEntry } from '@limpid/core/zoo';
 export const DEFAULT_MODEL = 'limpid-deblur';
 export const DEFAULT_KERNEL_SPACE = 'limpid-blur-kernels';
 
-const PLAIN_PARAMETERS = 0;
-const VAE_PARAMETERS = 0;
+const PLAIN_PARAMETERS = 49_205_187;
+const VAE_PARAMETERS = 115_265_475;
 
 /** The licence of a released checkpoint is that of the publishing repository. */
 export const zoo: readonly ZooEntry[] = [
-  bundled(DEFAULT_MODEL, { task: 'deblur', architecture: 'SpectralDeblurrer', parameters: 0 }),
+  bundled(DEFAULT_MODEL, {
+    task: 'deblur',
+    architecture: 'SpectralDeblurrer',
+    parameters: 825_083,
+  }),
   bundled(DEFAULT_KERNEL_SPACE, {
     task: 'blur',
     architecture: 'CompactKernelWizard',
-    parameters: 0,
+    parameters: 775_025,
   }),
 
   released('gopro', 'GOPRO woVAE', '1xUvRmusWa0PaFej1Kxu11Te33v0JvEeL', PLAIN_PARAMETERS),

@@ -43,9 +43,10 @@ const spectralDeblurrer: Architecture = {
       shapes.expect(`refiner.deep.${block}.conv1.weight`, [wide, wide, 3, 3]);
     }
 
-    // The refiner looks into the next cells' windows, which reach half a cell further.
+    // The refiner looks into the next cells' windows. Each reaches half a cell further, and shares
+    // its estimate with the window beyond.
     const refinerReach = 20 + 8 * numBlock;
-    const overlap = CELL * Math.ceil((refinerReach + CELL / 2) / CELL) + CELL / 2;
+    const overlap = CELL * Math.ceil((refinerReach + CELL / 2) / CELL) + 1.5 * CELL;
     return {
       config: {
         type: 'limpid.SpectralDeblurrer',
@@ -59,7 +60,7 @@ const spectralDeblurrer: Architecture = {
         inputChannels: 3,
         outputChannels: 3,
         sizeMultiple: CELL,
-        tiling: { size: 768, overlap },
+        tiling: { size: 640, overlap },
       },
       create: () => new SpectralDeblurrer({ numHidden, numFeat, numBlock }),
     };

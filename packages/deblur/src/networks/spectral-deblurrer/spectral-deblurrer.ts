@@ -1,10 +1,21 @@
 import { Module } from '@limpid/core/nn';
 import { defineComponent } from '@limpid/core/registry';
-import { add, mean, mul, reshape, sub, type Tensor3D, type Tensor4D, tidy } from '@limpid/ops';
+import {
+  add,
+  avgPool2d,
+  mean,
+  mul,
+  type Pair,
+  reshape,
+  sub,
+  type Tensor3D,
+  type Tensor4D,
+  tidy,
+} from '@limpid/ops';
 import { z } from 'zod';
 
 import { fromSpectrum, sineTaper, toSpectrum } from '../fourier.js';
-import { blendWindows, cutWindows } from '../windows.js';
+import { blendWindows, cellCount, cutWindows } from '../windows.js';
 import { FilterEstimator } from './filter-estimator.js';
 import { Refiner } from './refiner.js';
 import { spectralFeatures, WINDOW } from './spectral-features.js';
@@ -19,6 +30,13 @@ const options = z.strictObject({
 });
 
 export type SpectralDeblurrerOptions = z.input<typeof options>;
+
+export interface DeconvolveOptions {
+  /** Pixels to leave out all round each correction. */
+  readonly border?: number;
+  /** The rows and columns of windows that an image has. Without it, the windows are unrelated. */
+  readonly grid?: Pair;
+}
 
 export interface Deconvolution {
   /** What to add to the windows, in their layout. */
@@ -43,8 +61,8 @@ export class SpectralDeblurrer extends Module {
     this.refiner = new Refiner(numFeat, numBlock);
   }
 
-  /** Takes [windows, channels, 128, 128], and leaves out `border` pixels round each correction. */
-  deconvolve(windows: Tensor4D, border = 0): Deconvolution {
+  /** Takes [windows, channels, 128, 128]. */
+  deconvolve(windows: Tensor4D, { border = 0, grid }: DeconvolveOptions): Deconvolution {
     const [count, channels] = windows.shape;
     const taper = sineTaper(WINDOW);
     const length = WINDOW - 2 * border;
@@ -55,7 +73,8 @@ export class SpectralDeblurrer extends Module {
         const planes = reshape(centred, [-1, WINDOW, WINDOW]);
         return toSpectrum(planes, { period: WINDOW, length: WINDOW, taper });
       });
-      const { kernels, boosts } = this.estimator.call(spectralFeatures(windows, spectra));
+      const features = spectralFeatures(windows, spectra);
+      const { kernels, boosts } = this.estimator.call(grid ? share(features, grid) : features);
 
       const boosted = mul(
         reshape(spectra, [count, channels, ...spectra.shape.slice(1)]),
@@ -77,11 +96,20 @@ export class SpectralDeblurrer extends Module {
       cell: CELL,
       margin: CELL / 2,
     }));
-    const correction = tidy(() =>
-      blendWindows(this.deconvolve(cutWindows(blurry, rows, columns)).corrections, rows, columns),
-    );
+    const correction = tidy(() => {
+      const grid: Pair = [cellCount(rows), cellCount(columns)];
+      const { corrections } = this.deconvolve(cutWindows(blurry, rows, columns), { grid });
+      return blendWindows(corrections, rows, columns);
+    });
     return add(blurry, this.refiner.call(blurry, correction));
   }
+}
+
+/** Blur changes slowly over a picture and its content does not, so neighbours steady an estimate. */
+function share(features: Tensor4D, [rows, columns]: Pair): Tensor4D {
+  const cells = reshape(features, [features.shape[0] / rows / columns, rows, columns, -1]);
+  const shared = avgPool2d(cells, 3, { stride: 1, padding: 1, countIncludePad: false });
+  return reshape(shared, features.shape);
 }
 
 export const spectralDeblurrer = defineComponent({

@@ -66,7 +66,7 @@ export async function openSyntheticBlur(given: Options): Promise<Dataset> {
     async sample(index, random) {
       const scene = cutScene(await load(random.choice(sources)), side, random);
       const pair = await drawBlurPair(scene, given, random);
-      return { arrays: { ...pair }, meta: { key: String(index) } };
+      return { arrays: { ...pair }, meta: { key: `synthetic-${index}` } };
     },
   };
 }

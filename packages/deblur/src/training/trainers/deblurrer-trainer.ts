@@ -85,7 +85,7 @@ class DeblurrerTrainer extends Trainer {
     const wanted = sub(withoutRim(sharp), centre);
 
     return onlyOptimizer(optim).updateParams(() => {
-      const { corrections, kernels } = this.network.deconvolve(windows, RIM);
+      const { corrections, kernels } = this.network.deconvolve(windows, { border: RIM });
       const linear = toChannelsLast(corrections);
       const correction = trainRefiner ? this.network.refiner.call(centre, linear) : linear;
 

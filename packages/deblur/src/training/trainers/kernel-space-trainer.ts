@@ -89,12 +89,12 @@ class KernelSpaceTrainer extends Trainer {
   async valStep(samples: readonly DataSample[]): Promise<DataSample[]> {
     const { network } = this;
     const fitted = samples.map((sample) => {
+      this.checkShape(sample, { isCropped: true });
       const [img, gt] = ['img', 'gt'].map((key) =>
         cropToMultiple(arrayOf(sample, key), network.sizeMultiple),
       );
       return { arrays: { img, gt }, meta: sample.meta };
     });
-    fitted.forEach((sample) => this.checkShape(sample));
 
     const predicted = await predictEach(fitted, ({ sharp, blurry }) =>
       network.adaptKernel(sharp, network.call(sharp, blurry).mean),
@@ -115,14 +115,14 @@ class KernelSpaceTrainer extends Trainer {
     this.parts.pixelLoss.dispose?.();
   }
 
-  private checkShape(sample: DataSample): void {
+  private checkShape(sample: DataSample, { isCropped = false } = {}): void {
     if (this.network instanceof KernelWizard) {
       checkChannels(sample, this.network.channels, 'the network');
     }
     const { sizeMultiple, smallestPair } = this.network;
     const [height, width] = arrayOf(sample, 'img').shape;
-    if ([height, width].some((side) => side % sizeMultiple !== 0 || side < smallestPair)) {
-      const least = Math.ceil(smallestPair / sizeMultiple) * sizeMultiple;
+    const least = Math.ceil(smallestPair / sizeMultiple) * sizeMultiple;
+    if ([height, width].some((side) => side < least || (!isCropped && side % sizeMultiple !== 0))) {
       throw new LimpidError(
         `the network needs pairs whose sides are multiples of ${sizeMultiple}, from ${least} up, but ${nameOf(sample)} gives ${width}×${height}. Set the dataset's size to ${least}.`,
       );
