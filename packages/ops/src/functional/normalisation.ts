@@ -1,13 +1,14 @@
 /** PyTorch's norms on channels-last input. Each divides by `sqrt(biased variance + epsilon)`. */
 import { withoutGradients } from '../autograd/differentiate.js';
 import { needsGradient } from '../autograd/tape.js';
-import { add, addScaled, div, lerp, mul, neg, square, sub } from '../primitives/arithmetic.js';
+import { add, addScaled, div, lerp, mul, neg } from '../primitives/arithmetic.js';
 import { fusedInstanceNorm, fusedLayerNorm } from '../primitives/fused-norms.js';
 import { reshape } from '../primitives/layout.js';
 import { sqrt } from '../primitives/math.js';
 import { mean } from '../primitives/reduce.js';
 import { formatShape, isSameShape, type Shape } from '../shape.js';
 import { ones, type Tensor, tidy, type Variable, zeros } from '../tensor.js';
+import { type Moments, momentsOf } from './moments.js';
 
 export interface NormOptions {
   weight?: Tensor;
@@ -27,12 +28,6 @@ export interface TrackedNormOptions extends NormOptions {
   /** Updated in training, and used in place of the input's own statistics outside it. */
   running?: RunningStatistics;
   training?: boolean;
-}
-
-interface Moments {
-  centre: Tensor;
-  centred: Tensor;
-  variance: Tensor;
 }
 
 const EPSILON = 1e-5;
@@ -110,13 +105,6 @@ function normaliseChannels(x: Tensor, axes: number[], options: TrackedNormOption
     }
     return scaleAndShift(moments.centred, gainOf(moments.variance, options), bias);
   });
-}
-
-// Centring first costs a pass, but the mean of squares loses a small variance beside a large mean.
-function momentsOf(x: Tensor, axes: readonly number[]): Moments {
-  const centre = mean(x, axes, { keepDims: true });
-  const centred = sub(x, centre);
-  return { centre, centred, variance: tidy(() => mean(square(centred), axes, { keepDims: true })) };
 }
 
 function track(running: RunningStatistics, { centre, variance }: Moments, count: number): void {
