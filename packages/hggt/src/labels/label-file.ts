@@ -36,7 +36,8 @@ export async function readLabelFile(path: string): Promise<LabelFile> {
     throw fileError('read', path, cause);
   });
   const content = parseJson(decodeText(bytes, path), path);
-  const total = member(member(content, 'Time_cost'), 'Total');
+  const stated = member(member(content, 'Time_cost'), 'Total');
+  const total = typeof stated === 'string' && stated.trim() !== '' ? Number(stated) : stated;
 
   return {
     labels: VERSIONS.map((_, index) => labelOf(member(content, keyOf(index)), index, path)),

@@ -42,6 +42,7 @@ test.each([
   ['as Python writes it', TEXT],
   ['with a byte-order mark and CRLF', `\uFEFF${TEXT.replaceAll('\n', '\r\n')}`],
   ['in UTF-16', Buffer.from(`\uFEFF${TEXT}`, 'utf16le')],
+  ['with its time as text', TEXT.replace(': 30', ': "30"')],
   ['with labels in another case', TEXT.replace('Similar', 'similar ')],
   [
     'with its keys in another order',

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 
 import { seeded } from '../../reference/seeded.js';
 import type { Benchmark } from '../benchmark.js';
-import { limpidSide, peerSide, race } from '../race.js';
+import { limpidSide, peerSide, race, type Side } from '../race.js';
 
 /** A DIV2K photo, with HGGT's patches. */
 const FULL = { shape: [1356, 2040, 3], size: 512, stride: 288 };
@@ -28,7 +28,7 @@ export const patchSelection: Benchmark = {
     }));
 
     const needs = ['numpy', 'opencv-python-headless', 'pillow'];
-    const peer = (name: string, isTuned: boolean) => ({
+    const peer = (name: string, isTuned: boolean): Side => ({
       ...peerSide(name, 'opencv_patch_scores', needs),
       job: { isTuned },
     });
