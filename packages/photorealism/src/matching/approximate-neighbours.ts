@@ -1,10 +1,4 @@
-/**
- * Search through USearch's graph of near neighbours (HNSW; Malkov and Yashunin).
- *
- * Crops are taken in groups of like ones. The graph proposes candidates for each, and then the whole
- * group is compared exactly with all that any member was given. One's find is often another's miss,
- * and a matrix product costs far less than walking more of the graph.
- */
+/** Search in USearch's graph of near neighbours (HNSW; Malkov and Yashunin). */
 import { availableParallelism } from 'node:os';
 
 import { LimpidError, reasonOf } from '@limpid/fileio/base';
@@ -13,29 +7,22 @@ import type { Index } from 'usearch';
 
 import { countOf, type CropFeatures, type Neighbours } from '../data/match-arrays.js';
 import { advance, type WorkOptions } from '../data/progress.js';
-import { exactNeighbours, pickRows } from './exact-neighbours.js';
+import { exactNeighbours, NearestLists, pickRows } from './exact-neighbours.js';
 
 /** The share of the true neighbours that a trial must find. It leaves a margin over 0.95. */
-const TRIAL_RECALL = 0.965;
-const TRIAL_GROUPS = 32;
-const JUDGED_PER_GROUP = 16;
-/** The candidates for each crop, as multiples of `k`, or of 10 if that is more. */
-const BREADTHS = [1, 1.5, 2, 3, 5, 8, 12, 20, 32];
+const TRIAL_RECALL = 0.96;
+const TRIAL_CROPS = 1000;
+/** How many candidates a search keeps in hand, as multiples of `k`, or of 10 if that is more. */
+const BREADTHS = [1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 5.5, 6, 7, 8, 10, 12, 16, 24, 32, 64];
 
 const LINKS = 16;
-const BUILD_BREADTH = 32;
-const BUILD_BATCH = 2048;
-const GROUP = 256;
+const BUILD_BREADTH = 64;
+const BATCH = 2048;
 const LANDMARKS = 256;
+/** So many crops enter the graph first, in random order, to link its distant parts. */
+const SCAFFOLD = 4000;
 /** Distances this close are a tie, whichever crop is found. */
 const TIE = 1e-5;
-
-interface Search {
-  readonly source: CropFeatures;
-  readonly target: CropFeatures;
-  readonly index: Index;
-  readonly k: number;
-}
 
 /**
  * The neighbours of unit-length rows, with true distances. The search is as broad as a trial against
@@ -48,35 +35,26 @@ export async function approximateNeighbours(
   options: WorkOptions = {},
 ): Promise<{ neighbours: Neighbours; recall: number } | undefined> {
   const [sources, targets] = [countOf(source), countOf(target)];
-  const index = await createIndex(target.width);
-  const landmarks = pickRows(target, shuffled(targets).subarray(0, LANDMARKS));
+  const from = (start: number): WorkOptions => ({
+    signal: options.signal,
+    onProgress: ({ done }) =>
+      options.onProgress?.({ done: start + done, total: targets + sources }),
+  });
+  const index = await buildIndex(target, from(0));
 
-  let done = 0;
-  for (const rows of await groupsOfLike(target, landmarks, BUILD_BATCH)) {
-    await advance(options, (done += rows.length), targets + sources);
-    index.add(BigUint64Array.from(rows, BigInt), pickRows(target, rows).values, threads());
-  }
-
-  const search = { source, target, index, k };
-  const groups = await groupsOfLike(source, landmarks, GROUP);
-  const enough = await findBreadth(groups, search, { signal: options.signal });
-  if (!enough) {
-    return undefined;
-  }
-
-  const [indices, distances] = [new Int32Array(sources * k), new Float32Array(sources * k)];
-  for (const rows of groups) {
-    await advance(options, (done += rows.length), targets + sources);
-    const found = await searchGroup(rows, enough.breadth, search);
-    for (const [at, row] of rows.entries()) {
-      indices.set(found.indices.subarray(at * k, (at + 1) * k), row * k);
-      distances.set(found.distances.subarray(at * k, (at + 1) * k), row * k);
+  const trial = someRows(source, TRIAL_CROPS);
+  const truth = await exactNeighbours(trial, target, k);
+  for (const factor of BREADTHS) {
+    const search = { index, target, k, breadth: Math.ceil(factor * Math.max(k, 10)) };
+    const recall = recallOf(await searchAll(trial, search, { signal: options.signal }), truth);
+    if (recall >= TRIAL_RECALL) {
+      return { neighbours: await searchAll(source, search, from(targets)), recall };
     }
   }
-  return { neighbours: { k, indices, distances }, recall: enough.recall };
+  return undefined;
 }
 
-async function createIndex(dimensions: number): Promise<Index> {
+async function buildIndex(target: CropFeatures, options: WorkOptions): Promise<Index> {
   const { Index, MetricKind, ScalarKind } = await import('usearch').catch((cause: unknown) => {
     throw new LimpidError(
       `approximate search needs the package usearch, which did not load: ${reasonOf(cause).split('\n')[0]}\n` +
@@ -84,8 +62,8 @@ async function createIndex(dimensions: number): Promise<Index> {
       { cause },
     );
   });
-  return new Index({
-    dimensions,
+  const index = new Index({
+    dimensions: target.width,
     metric: MetricKind.IP,
     quantization: ScalarKind.BF16,
     connectivity: LINKS,
@@ -94,81 +72,95 @@ async function createIndex(dimensions: number): Promise<Index> {
     expansion_search: 1,
     multi: false,
   });
-}
 
-/** Rows in the order of their nearest landmarks, which also keeps the part of the graph in use cached. */
-async function groupsOfLike(
-  features: CropFeatures,
-  landmarks: CropFeatures,
-  size: number,
-): Promise<Int32Array[]> {
-  const { indices: landmark } = await exactNeighbours(features, landmarks, 1);
-  const order = landmark.map((_, row) => row).sort((a, b) => landmark[a] - landmark[b]);
-  return Array.from({ length: Math.ceil(order.length / size) }, (_, at) =>
-    order.subarray(at * size, (at + 1) * size),
-  );
-}
+  const count = countOf(target);
+  const scaffold = new Set(new Random('scaffold').permutation(count).subarray(0, SCAFFOLD));
+  const rest = (await likeWithLike(target, target)).filter((row) => !scaffold.has(row));
+  const order = Int32Array.from([...scaffold, ...rest]);
 
-async function searchGroup(
-  rows: Int32Array,
-  breadth: number,
-  { source, target, index, k }: Search,
-): Promise<Neighbours> {
-  const queries = pickRows(source, rows);
-  // A lone query's result has no counts.
-  const { keys, counts }: { keys: BigUint64Array; counts?: BigUint64Array } = index.search(
-    queries.values,
-    breadth,
-    threads(),
-  );
-  const proposed = keys.filter(
-    (_, at) => !counts || at % breadth < counts[Math.floor(at / breadth)],
-  );
-  const pool = Int32Array.from(new Set(proposed), Number).sort();
-
-  // Many equal crops, as of a blank sky, can form an island in the graph with too few to offer.
-  if (pool.length < k) {
-    return exactNeighbours(queries, target, k);
+  for (let first = 0; first < count; first += BATCH) {
+    await advance(options, first, count);
+    const rows = order.subarray(first, first + BATCH);
+    index.add(BigUint64Array.from(rows, BigInt), pickRows(target, rows).values, threads());
   }
-  const found = await exactNeighbours(queries, pickRows(target, pool), k);
-  return { ...found, indices: found.indices.map((at) => pool[at]) };
+  return index;
 }
 
-async function findBreadth(
-  groups: readonly Int32Array[],
+interface Search {
+  readonly index: Index;
+  readonly target: CropFeatures;
+  readonly k: number;
+  readonly breadth: number;
+}
+
+async function searchAll(
+  source: CropFeatures,
   search: Search,
   options: WorkOptions,
-): Promise<{ breadth: number; recall: number } | undefined> {
-  const { source, target, k } = search;
-  const trials = Array.from(shuffled(groups.length).subarray(0, TRIAL_GROUPS), (at) => ({
-    rows: groups[at],
-    judged: [...shuffled(groups[at].length).subarray(0, JUDGED_PER_GROUP)],
-  }));
-  const judgedRows = trials.flatMap(({ rows, judged }) => judged.map((at) => rows[at]));
-  const truth = await exactNeighbours(pickRows(source, judgedRows), target, k);
+): Promise<Neighbours> {
+  const { index, target, k, breadth } = search;
+  const order = await likeWithLike(source, target);
+  const nearest = new NearestLists(order.length, k);
+  const stranded: number[] = [];
 
-  for (const factor of BREADTHS) {
-    const breadth = Math.ceil(factor * Math.max(k, 10));
-    const found: number[] = [];
-    for (const [done, { rows, judged }] of trials.entries()) {
-      await advance(options, done, trials.length);
-      const { distances } = await searchGroup(rows, breadth, search);
-      found.push(...judged.flatMap((at) => [...distances.subarray(at * k, (at + 1) * k)]));
-    }
-
-    const hits = found.filter(
-      (distance, at) => distance <= truth.distances[at - (at % k) + k - 1] + TIE,
+  for (let first = 0; first < order.length; first += BATCH) {
+    await advance(options, first, order.length);
+    const rows = order.subarray(first, first + BATCH);
+    // A lone query's result has no counts.
+    const found: { keys: BigUint64Array; counts?: BigUint64Array } = index.search(
+      pickRows(source, rows).values,
+      breadth,
+      threads(),
     );
-    const recall = hits.length / found.length;
-    if (recall >= TRIAL_RECALL) {
-      return { breadth, recall };
+    for (const [at, row] of rows.entries()) {
+      if (Number(found.counts?.[at] ?? found.keys.length) < k) {
+        stranded.push(row);
+        continue;
+      }
+      for (let rank = 0; rank < k; rank++) {
+        const key = Number(found.keys[at * breadth + rank]);
+        nearest.offer(row, key, dot(source, row, target, key));
+      }
     }
   }
-  return undefined;
+
+  // Many equal crops, as of a blank sky, can form an island in the graph with too few to offer.
+  const neighbours = nearest.finish();
+  const rest = await exactNeighbours(pickRows(source, stranded), target, k, {
+    signal: options.signal,
+  });
+  for (const [at, row] of stranded.entries()) {
+    neighbours.indices.set(rest.indices.subarray(at * k, (at + 1) * k), row * k);
+    neighbours.distances.set(rest.distances.subarray(at * k, (at + 1) * k), row * k);
+  }
+  return neighbours;
 }
 
-function shuffled(length: number): Uint32Array {
-  return new Random('neighbours').permutation(length);
+/** An order in which each crop finds in the cache the part of the graph that the last one used. */
+async function likeWithLike(source: CropFeatures, target: CropFeatures): Promise<Int32Array> {
+  const { indices: landmark } = await exactNeighbours(source, someRows(target, LANDMARKS), 1);
+  return landmark.map((_, row) => row).sort((a, b) => landmark[a] - landmark[b]);
+}
+
+function someRows(features: CropFeatures, most: number): CropFeatures {
+  return pickRows(features, new Random('rows').permutation(countOf(features)).subarray(0, most));
+}
+
+function dot(a: CropFeatures, rowOfA: number, b: CropFeatures, rowOfB: number): number {
+  const { width, values: left } = a;
+  const { values: right } = b;
+  let sum = 0;
+  for (let i = rowOfA * width, j = rowOfB * width, end = i + width; i < end; i++, j++) {
+    sum += left[i] * right[j];
+  }
+  return sum;
+}
+
+function recallOf({ k, distances }: Neighbours, truth: Neighbours): number {
+  const farthest = (at: number): number => truth.distances[at - (at % k) + k - 1];
+  return (
+    distances.filter((distance, at) => distance <= farthest(at) + TIE).length / distances.length
+  );
 }
 
 /** USearch has a slot for each core, and fails with more threads than slots. */

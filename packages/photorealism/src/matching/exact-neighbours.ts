@@ -49,7 +49,7 @@ export function pickRows(features: CropFeatures, rows: ArrayLike<number>): CropF
 }
 
 /** For each row, the `k` highest cosines that it has been offered, in order. */
-class NearestLists {
+export class NearestLists {
   private readonly k: number;
   private readonly indices: Int32Array;
   private readonly cosines: Float32Array;
@@ -60,9 +60,12 @@ class NearestLists {
     this.cosines = new Float32Array(rows * k).fill(-Infinity);
   }
 
-  private offer(row: number, index: number, cosine: number): void {
+  offer(row: number, index: number, cosine: number): void {
     const { k, indices, cosines } = this;
     let at = (row + 1) * k - 1;
+    if (cosine <= cosines[at]) {
+      return;
+    }
     for (; at > row * k && cosines[at - 1] < cosine; at--) {
       cosines[at] = cosines[at - 1];
       indices[at] = indices[at - 1];
