@@ -20,13 +20,13 @@ train_dataloader:
   sampler: { type: InfiniteSampler }
   dataset:
     type: MatchedCrops
-    rendered: data/photorealism/rendered.txt
-    photos: data/photorealism/photos.txt
-    matches: data/photorealism/matching/matched_crops.csv
-    weights: data/photorealism/matching/crop_weights.npz
+    rendered: datasets/photorealism/rendered.txt
+    photos: datasets/photorealism/photos.txt
+    matches: datasets/photorealism/matching/matched_crops.csv
+    weights: datasets/photorealism/matching/crop_weights.npz
 
 val_dataloader:
-  dataset: { type: RenderedFrames, rendered: data/photorealism/rendered-val.txt }
+  dataset: { type: RenderedFrames, rendered: datasets/photorealism/rendered-val.txt }
 
 # The discriminators and the generator take turns, so each gets half of these.
 train_cfg: { max_iters: 1000000, val_interval: 10000 }

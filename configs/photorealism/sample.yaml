@@ -1,7 +1,7 @@
 # Learns the look of the procedural sample in a few minutes, with no download:
-#   limpid photorealism sample data/sample
-#   limpid photorealism prepare data/sample/rendered.txt data/sample/photos.txt \
-#     -o data/sample/matching --features filter-bank --crop-size 64
+#   limpid photorealism sample datasets/streets
+#   limpid photorealism prepare datasets/streets/rendered.txt datasets/streets/photos.txt \
+#     -o datasets/streets/matching --features filter-bank --crop-size 64
 #   limpid train configs/photorealism/sample.yaml
 #
 # It uses NO VGG. The discriminators and the perceptual loss look through `filter-bank`, a set of fixed
@@ -34,17 +34,17 @@ train_dataloader:
   sampler: { type: InfiniteSampler }
   dataset:
     type: MatchedCrops
-    rendered: data/sample/rendered.txt
-    photos: data/sample/photos.txt
-    matches: data/sample/matching/matched_crops.csv
-    weights: data/sample/matching/crop_weights.npz
+    rendered: datasets/streets/rendered.txt
+    photos: datasets/streets/photos.txt
+    matches: datasets/streets/matching/matched_crops.csv
+    weights: datasets/streets/matching/crop_weights.npz
 
 # Real footage has no such pairs. The sample draws these scenes in both looks, and training sees neither.
 val_dataloader:
   dataset:
     type: RenderedFrames
-    rendered: data/sample/rendered-val.txt
-    targets: data/sample/photos-val.txt
+    rendered: datasets/streets/rendered-val.txt
+    targets: datasets/streets/photos-val.txt
 
 val_evaluator: [{ type: PSNR }, { type: SSIM }]
 

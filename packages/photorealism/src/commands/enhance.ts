@@ -30,7 +30,7 @@ export const enhanceCommand: CommandFactory = ({ tasks }) =>
       .option('--labels <path>', "for pictures: a folder with each one's NAME.png, or one file")
       .option(
         '--tile <pixels>',
-        'the side of a tile, or 0 for none (default: none up to a megapixel)',
+        'the side of a tile, or 0 for none (default: none up to 1024 × 576)',
         wholeNumber(0),
       ),
   )

@@ -36,7 +36,7 @@ export interface EnhancerOptions {
 }
 
 export interface EnhanceOptions {
-  /** The side of a tile in pixels, or 0 for no tiling. By default a frame of up to a megapixel runs whole. */
+  /** The side of a tile in pixels, or 0 for no tiling. By default a frame of up to 1024 × 576 runs whole. */
   tile?: number;
   /** Stops the work between two tiles. */
   signal?: AbortSignal;

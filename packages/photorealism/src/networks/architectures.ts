@@ -21,7 +21,7 @@ const FIRST_MODULATION = 'network.layer1.0.bn1';
 const SIGNATURE = ['network.stem.1.weight', `${FIRST_MODULATION}._scale.weight`];
 
 /** A tile with its context. The shipped generators need about 3 GB for it. */
-const WINDOW = 1024;
+const WINDOW = 768;
 /** A tile's context, in pixels of the coarsest branch and at most in those of the frame. */
 const COARSE_CONTEXT = 16;
 const MOST_CONTEXT = 128;

@@ -4,7 +4,7 @@ import {
   addScaled,
   dispose,
   div,
-  groupNorm,
+  broadcastTo,
   keep,
   mean,
   mul,
@@ -14,13 +14,13 @@ import {
   sub,
   type Tensor,
   type Tensor4D,
+  tidy,
 } from '@limpid/ops';
 import { z } from 'zod';
 
 export const GROUPS = 8;
 const EPSILON = 1e-5;
-/** In a view of [frame, pixel, group, channel of the group]. */
-const WITHIN_A_GROUP = [1, 3];
+const PIXELS = [1, 2];
 
 /** Upstream trains on one frame at a time and tracks nothing, so its `batch` is the same as `inst`. */
 export const normKind = z.enum(['group', 'inst', 'batch', 'none']);
@@ -31,11 +31,17 @@ export function normOf(kind: NormKind, channels: number): Layer[] {
   return kind === 'none' ? [] : [new FrameNorm(kind === 'group' ? GROUPS : channels, channels)];
 }
 
-let holding: HeldStatistics | undefined;
+/** For each channel of each frame, those of its group. */
+interface Statistics {
+  readonly centre: Tensor;
+  readonly deviation: Tensor;
+}
+
+const scope: { held?: HeldStatistics | undefined } = {};
 
 /** Group normalisation, by a frame's own statistics unless some are {@link HeldStatistics held}. */
 export class FrameNorm extends Norm {
-  readonly groups: number;
+  private readonly groups: number;
 
   constructor(groups: number, channels: number, options: NormLayerOptions = {}) {
     super([channels], options);
@@ -43,11 +49,13 @@ export class FrameNorm extends Norm {
   }
 
   protected forward(x: Tensor4D): Tensor4D {
-    if (!holding) {
-      return groupNorm(x, this.groups, this.options);
-    }
-    const normalised = holding.normalise(this, x);
-    return this.weight && this.bias ? add(mul(normalised, this.weight), this.bias) : normalised;
+    const measure = (): Statistics => tidy(() => statisticsOf(x, this.groups));
+    const { centre, deviation } = scope.held?.obtain(this, measure) ?? measure();
+    const centred = sub(x, centre);
+    const gain = this.weight ? div<Tensor>(this.weight, deviation) : div(1, deviation);
+    return this.bias
+      ? (addScaled<Tensor>(this.bias, centred, gain) as Tensor4D)
+      : mul(centred, gain);
   }
 }
 
@@ -56,22 +64,22 @@ export class FrameNorm extends Norm {
  * normalised by their own would differ in tone.
  */
 export class HeldStatistics {
-  private readonly byNorm = new Map<FrameNorm, { shift: Tensor; gain: Tensor }>();
+  private readonly byNorm = new Map<FrameNorm, Statistics>();
 
   during<T>(compute: () => T): T {
-    holding = this;
+    scope.held = this;
     try {
       return compute();
     } finally {
-      holding = undefined;
+      scope.held = undefined;
     }
   }
 
-  normalise(norm: FrameNorm, x: Tensor4D): Tensor4D {
-    const view = reshape(x, [1, -1, norm.groups, x.shape[3] / norm.groups]);
-    const held = this.byNorm.get(norm) ?? measure(view);
-    this.byNorm.set(norm, held);
-    return reshape(addScaled(held.shift, view, held.gain), x.shape);
+  obtain(norm: FrameNorm, measure: () => Statistics): Statistics {
+    const statistics = this.byNorm.get(norm) ?? measure();
+    [statistics.centre, statistics.deviation].forEach(keep);
+    this.byNorm.set(norm, statistics);
+    return statistics;
   }
 
   dispose(): void {
@@ -80,9 +88,15 @@ export class HeldStatistics {
   }
 }
 
-function measure(view: Tensor): { shift: Tensor; gain: Tensor } {
-  const centre = mean(view, WITHIN_A_GROUP, { keepDims: true });
-  const variance = mean(square(sub(view, centre)), WITHIN_A_GROUP, { keepDims: true });
-  const deviation = sqrt(add(variance, EPSILON));
-  return { shift: keep(div(sub(0, centre), deviation)), gain: keep(div(1, deviation)) };
+/** A group can be two channels wide, too few for a vector. So pixels are pooled first, and groups after. */
+function statisticsOf(x: Tensor4D, groups: number): Statistics {
+  const [batch, , , channels] = x.shape;
+  const grouped = [batch, groups, channels / groups];
+  const pooled = (values: Tensor): Tensor => {
+    const byGroup = mean(reshape(mean(values, PIXELS), grouped), 2, { keepDims: true });
+    return reshape(broadcastTo(byGroup, grouped), [batch, 1, 1, channels]);
+  };
+
+  const centre = pooled(x);
+  return { centre, deviation: sqrt(add(pooled(square(sub(x, centre))), EPSILON)) };
 }

@@ -1,6 +1,6 @@
 /** The residual blocks that G-buffers pass through. None looks beyond a few pixels. */
 import { Conv2d, type Layer, Module, ReLU, Sequential } from '@limpid/core/nn';
-import { add, addScaled, relu, type Tensor4D } from '@limpid/ops';
+import { add, addScaled, relu, type Tensor4D, tidy } from '@limpid/ops';
 import { z } from 'zod';
 
 import { leaky, paddedConv } from './layers.js';
@@ -17,15 +17,18 @@ type Widths = readonly [number, number, number];
 class SpectralBlock extends Module {
   private readonly conv: Sequential;
   private readonly down: Sequential | undefined;
+  private readonly canBeNegative: boolean;
 
-  constructor(conv: Layer[], down?: Layer[]) {
+  constructor(conv: Layer[], down: Layer[] | undefined, canBeNegative = true) {
     super();
+    this.canBeNegative = canBeNegative;
     this.conv = new Sequential(conv);
     this.down = down && new Sequential(down);
   }
 
   protected forward(x: Tensor4D): Tensor4D {
-    return relu(add(this.conv.call(x), this.down?.call(x) ?? x));
+    const total = tidy(() => add(this.conv.call(x), this.down?.call(x) ?? x));
+    return this.canBeNegative ? relu(total) : total;
   }
 }
 
@@ -72,9 +75,9 @@ export function gbufferBlock(kind: BlockKind, widths: Widths, stride = 1): Layer
   );
 }
 
-/** One 3×3 convolution and a shortcut. */
-export function shortSpectralBlock(width: number): Layer {
-  return new SpectralBlock(rectifiedSpectralConv(width, width, 1));
+/** One 3×3 convolution and a shortcut. After a ReLU, both terms are rectified, so their sum needs none. */
+export function shortSpectralBlock(width: number, followsRelu: boolean): Layer {
+  return new SpectralBlock(rectifiedSpectralConv(width, width, 1), undefined, !followsRelu);
 }
 
 function rectifiedSpectralConv(inputs: number, outputs: number, stride: number): Layer[] {

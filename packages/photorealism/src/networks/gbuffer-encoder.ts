@@ -49,8 +49,11 @@ export class GBufferEncoder extends Module<[gbuffers: Tensor4D, masks: Tensor4D]
   }
 
   protected forward(gbuffers: Tensor4D, masks: Tensor4D): Tensor4D[] {
-    let encoded = this.mergeClasses(gbuffers, masks);
-    return this.jointEncoderLayers.map((layer) => (encoded = layer.call(encoded)));
+    const [finest, ...coarser] = this.jointEncoderLayers;
+    // In one chain, each wide image is freed as soon as the next is made.
+    const encodings = [chain(gbuffers, [(x) => this.mergeClasses(x, masks), ...finest.layers])];
+    coarser.forEach((layer, index) => encodings.push(layer.call(encodings[index])));
+    return encodings;
   }
 
   /** A class's network runs only where its mask lets the result count. */
@@ -69,6 +72,6 @@ export class GBufferEncoder extends Module<[gbuffers: Tensor4D, masks: Tensor4D]
             : add(total, embed(mul(encoded, mask), [0, top, left, 0], shape));
         },
     );
-    return chain(zeros(shape), steps);
+    return chain(zeros([1, 1, 1, 1]), steps);
   }
 }

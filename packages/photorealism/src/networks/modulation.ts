@@ -1,5 +1,5 @@
-import { Conv2d, Module, Sequential } from '@limpid/core/nn';
-import { addScaled, mul, sub, type Tensor4D } from '@limpid/ops';
+import { chain, Conv2d, Module, Sequential } from '@limpid/core/nn';
+import { addScaled, concat, conv2d, mul, split, sub, type Tensor4D } from '@limpid/ops';
 import { z } from 'zod';
 
 import { FrameNorm, GROUPS } from './frame-norm.js';
@@ -28,16 +28,21 @@ export class Modulation extends Module<[x: Tensor4D, encoded: Tensor4D]> {
   constructor(channels: number, { kind, gbufferWidth: width, numLayers }: ModulationOptions) {
     super();
     this.norm = kind === 'RAD' ? new FrameNorm(GROUPS, channels, { affine: false }) : undefined;
-    this.layers = Sequential.repeat(numLayers, () =>
-      kind === 'RAD' ? shortSpectralBlock(width) : gbufferBlock('residual2', [width, width, width]),
+    this.layers = Sequential.repeat(numLayers, (layer) =>
+      kind === 'RAD'
+        ? shortSpectralBlock(width, layer > 0)
+        : gbufferBlock('residual2', [width, width, width]),
     );
     this.scale = new Conv2d(width, channels, 1);
     this.shift = new Conv2d(width, channels, 1);
   }
 
   protected forward(x: Tensor4D, encoded: Tensor4D): Tensor4D {
-    const guide = this.layers.call(encoded);
-    const [scale, shift] = [this.scale.call(guide), this.shift.call(guide)];
+    // As one convolution, the two read the wide encoding once.
+    const weight = concat([this.scale.weight, this.shift.weight], 0);
+    const bias = concat([this.scale.bias!, this.shift.bias!]);
+    const both = chain(encoded, [this.layers, (guide) => conv2d(guide, weight, { bias })]);
+    const [scale, shift] = split(both, 2, 3);
     return this.norm
       ? addScaled(shift, this.norm.call(x), scale)
       : addScaled(x, sub(shift, mul(x, scale)), DAMPING);

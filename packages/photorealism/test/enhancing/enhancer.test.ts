@@ -41,7 +41,6 @@ async function sampleFolder() {
 
 const differences = (a, b) => Array.from(a.data, (value, at) => Math.abs(value - b.data[at]));
 const largest = (values) => values.reduce((a, b) => Math.max(a, b));
-const mean = (values) => values.reduce((a, b) => a + b) / values.length;
 
 describe('run', () => {
   it.each([
@@ -127,11 +126,11 @@ describe('tiles', () => {
     );
   });
 
-  it('are taken only above a megapixel, unless asked for', () => {
+  it('are taken only above 1024 × 576, unless asked for', () => {
     const count = (height, width) =>
       planTiles({ numStages: 4 }, height, width, undefined).map(({ length }) => length);
-    expect(count(720, 1280)).toEqual([1, 1]);
-    expect(count(2160, 3840)).toEqual([3, 5]);
+    expect(count(576, 1024)).toEqual([1, 1]);
+    expect(count(2160, 3840)).toEqual([4, 7]);
   });
 
   it('give the whole frame, where the generator has no norm', async () => {
@@ -143,7 +142,7 @@ describe('tiles', () => {
 
   it('share their statistics, where it has', async () => {
     const enhancer = await tinyEnhancer();
-    // Each half is flat, so a tile inside one has no variance of its own to normalise by.
+    // Each half is flat. By its own statistics, the tile that holds the edge would have another tone.
     const [width, height] = [512, 8];
     const data = Uint8Array.from({ length: width * height * 3 }, (_, at) =>
       Math.floor(at / 3) % width < width / 2 ? 60 : 200,
@@ -153,9 +152,12 @@ describe('tiles', () => {
       gbuffers: new Float32Array(width * height * 8),
       labels: new Uint8Array(width * height).fill(7),
     };
-    const [whole, tiled] = await Promise.all([0, 64].map((tile) => enhancer.run(frame, { tile })));
-    expect(mean(differences(whole, frame.picture))).toBeGreaterThan(5);
-    expect(mean(differences(whole, tiled))).toBeLessThan(1);
+    const tiled = await enhancer.run(frame, { tile: 64 });
+    const row = (x: number) => tiled.data.slice((4 * width + x) * 3, (4 * width + x + 1) * 3);
+    expect([...row(40)]).not.toEqual([60, 60, 60]);
+    for (let x = 40; x < 236; x += 2) {
+      expect(largest(differences({ data: row(x) }, { data: row(40) }))).toBeLessThanOrEqual(1);
+    }
   });
 });
 
