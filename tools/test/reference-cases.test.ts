@@ -10,7 +10,7 @@ import { checkCase, findCases } from '../src/reference/check-case.js';
 
 const FOLDER = testData('reference');
 
-beforeAll(() => useBackend());
+beforeAll(() => useBackend(undefined, { threads: 1 }));
 
 for (const path of findCases(FOLDER)) {
   test(`${relative(FOLDER, path)} matches the original implementation`, async () => {
