@@ -1,8 +1,19 @@
 import { chain, Conv2d, Module } from '@limpid/core/nn';
-import { add, pad, type Tensor4D } from '@limpid/ops';
+import {
+  add,
+  leakyRelu,
+  matMul,
+  pad,
+  permute,
+  reshape,
+  type Tensor4D,
+  toPair,
+  unfold,
+} from '@limpid/ops';
 import { z } from 'zod';
 
 const HALVINGS = 5;
+const FEW_PIXELS = 16;
 /** The original lists each convolution with a norm, here the identity, and a ReLU. */
 const LAYERS_PER_CONV = 3;
 
@@ -19,14 +30,39 @@ function reflectBy(pixels: number): (x: Tensor4D) => Tensor4D {
   return (x) => pad(x, pixels, { mode: 'reflect' });
 }
 
+/**
+ * The fast kernels repack a weight each time that it changes. On a few pixels that costs six times
+ * what the arithmetic does, so there the weight multiplies the patches as it lies.
+ */
+class SmallMapConv extends Conv2d {
+  protected override forward(x: Tensor4D): Tensor4D {
+    const [outputs, , side] = this.weight.shape as number[];
+    const [stride, padding] = [this.options.stride, this.options.padding].map(
+      (each) => toPair(each)[0],
+    );
+    const [height, width] = [1, 2].map(
+      (axis) => Math.floor((x.shape[axis] + 2 * padding - side) / stride) + 1,
+    );
+    const pixels = x.shape[0] * height * width;
+    if (pixels > FEW_PIXELS) {
+      return super.forward(x);
+    }
+
+    const patches = reshape(unfold(x, side, { stride, padding }), [pixels, -1]);
+    const products = matMul(reshape(this.weight, [outputs, -1]), patches, { transposeB: true });
+    const y = add(reshape(permute(products, [1, 0]), [-1, height, width, outputs]), this.bias!);
+    return this.slope === undefined ? y : leakyRelu(y, this.slope);
+  }
+}
+
 class ReflectingBlock extends Module {
   private readonly first: Conv2d;
   private readonly second: Conv2d;
 
   constructor(width: number) {
     super();
-    this.first = new Conv2d(width, width, 3, { padding: 0, activation: 'relu' });
-    this.second = new Conv2d(width, width, 3, { padding: 0 });
+    this.first = new SmallMapConv(width, width, 3, { padding: 0, activation: 'relu' });
+    this.second = new SmallMapConv(width, width, 3, { padding: 0 });
   }
 
   protected forward(x: Tensor4D): Tensor4D {
@@ -57,7 +93,10 @@ export class KernelDIP extends Module {
     this.convs = [new Conv2d(nf, nf, 7, { padding: 0, activation: 'relu' })];
     for (let done = 0; done < HALVINGS; done++) {
       this.convs.push(
-        new Conv2d(widthAfter(done), widthAfter(done + 1), 3, { stride: 2, activation: 'relu' }),
+        new SmallMapConv(widthAfter(done), widthAfter(done + 1), 3, {
+          stride: 2,
+          activation: 'relu',
+        }),
       );
     }
     this.blocks = Array.from({ length: nBlocks }, () => new ReflectingBlock(kernelDim));

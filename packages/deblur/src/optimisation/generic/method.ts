@@ -19,12 +19,12 @@ import { type Search, type SearchOptions, SearchRunner } from '../search.js';
 import { FeatureDistance } from '../terms/feature-distance.js';
 import { DeepPriorSearch } from './deep-prior-search.js';
 import { genericOptions, type GenericSettings } from './options.js';
-import { type SparsePriorProblem, SparsePriorSearch } from './sparse-prior-search.js';
+import { SparsePriorSearch } from './sparse-prior-search.js';
 import { planTiles } from './tiles.js';
 
 const DEEP_TILE = 256;
 const SPARSE_TILE = 384;
-const SPARSE_STEPS = 6;
+const SPARSE_STEPS = 4;
 
 export interface GenericOptions extends MethodOptions {
   /**
@@ -83,23 +83,23 @@ async function sparseRecipe(
         'Use the deep prior with these weights.',
     );
   }
-  const start = options.warmUpCode === undefined ? await loadGuess(keep) : { code: startCode };
+  const guess = await loadGuess(keep);
+  const stored = options.warmUpCode === undefined ? undefined : startCode;
   return {
     tile: { width: SPARSE_TILE, height: SPARSE_TILE },
     plan: (steps = SPARSE_STEPS) => ({
       steps,
-      start: (blurry) => new SparsePriorSearch({ space, blurry, start }),
+      start: (blurry) =>
+        new SparsePriorSearch({ space, blurry, guess: guess(blurry), startCode: stored }),
     }),
   };
 }
 
 /** From the photo itself as a first guess, the search seldom finds a blur of more than a few pixels. */
-async function loadGuess(keep: Keep): Promise<SparsePriorProblem['start']> {
+async function loadGuess(keep: Keep): Promise<(blurry: Tensor4D) => Tensor4D> {
   const loaded = await loadModel(DEFAULT_MODEL, {});
   const network = keep(loaded.network) as Module;
-  return {
-    guess: (blurry) => withPadding(blurry, loaded.descriptor.sizeMultiple, (x) => network.call(x)),
-  };
+  return (blurry) => withPadding(blurry, loaded.descriptor.sizeMultiple, (x) => network.call(x));
 }
 
 async function deepRecipe(

@@ -7,9 +7,13 @@
  */
 import {
   add,
+  addScaled,
+  clamp,
   concat,
   dispose,
+  div,
   interpolate,
+  lerp,
   mean,
   mul,
   narrow,
@@ -33,6 +37,7 @@ import { edgePicture } from './edge-picture.js';
 
 /** The last deconvolution has a hyper-Laplacian prior, by reweighted least squares (Levin et al., 2007). */
 const SPARSITY = { weight: 8e-4, exponent: 0.8, smoothing: 5e-4 };
+const LEAST_CHANGE = 1e-12;
 const REWEIGHTINGS = 2;
 const STEPS_PER_REWEIGHTING = 6;
 
@@ -40,8 +45,10 @@ export interface SparsePriorProblem {
   readonly space: CompactKernelWizard;
   /** The search disposes of it. */
   readonly blurry: Tensor4D;
-  /** What the first step starts from: a code, or what makes a first guess at the sharp picture. */
-  readonly start: { readonly code: Tensor4D } | { guess(blurry: Tensor4D): Tensor4D };
+  /** A cautious estimate of the sharp picture. The search disposes of it. */
+  readonly guess: Tensor4D;
+  /** What the first step starts from, in place of the guess. */
+  readonly startCode?: Tensor4D | undefined;
 }
 
 export class SparsePriorSearch implements Search {
@@ -49,12 +56,13 @@ export class SparsePriorSearch implements Search {
   private readonly grey: Tensor4D;
   /** One cell, and so one blur for the whole tile. */
   private code: Tensor4D | undefined;
+  private estimates = 0;
 
   constructor(problem: SparsePriorProblem) {
-    const { blurry, start } = problem;
+    const { blurry, startCode } = problem;
     this.problem = problem;
     this.grey = greyOf(blurry);
-    this.code = 'code' in start ? tidy(() => interpolate(start.code, { size: 1 })) : undefined;
+    this.code = startCode && tidy(() => interpolate(startCode, { size: 1 }));
   }
 
   async step(): Promise<void> {
@@ -64,8 +72,10 @@ export class SparsePriorSearch implements Search {
       const misfits = await Promise.all(
         codes.map((code) => readLoss(() => this.misfitOf(edges, code))),
       );
-      dispose(this.code);
-      this.code = codes[misfits.indexOf(Math.min(...misfits))].clone();
+      const [earlier, best] = [this.code, codes[misfits.indexOf(Math.min(...misfits))]];
+      // Each estimate errs in its own way, and a run of them can drift, so they are averaged.
+      this.code = lerp(earlier ?? best, best, 1 / ++this.estimates);
+      dispose(earlier);
     } finally {
       dispose(edges, codes);
     }
@@ -73,18 +83,18 @@ export class SparsePriorSearch implements Search {
 
   picture(): Promise<Tensor4D | undefined> {
     const { code } = this;
-    return Promise.resolve(code && tidy(() => this.deconvolve(code)));
+    return Promise.resolve(code && tidy(() => this.temper(this.deconvolve(code))));
   }
 
   dispose(): void {
-    dispose(this.problem.blurry, this.grey, this.code);
+    dispose(this.problem.blurry, this.problem.guess, this.grey, this.code);
   }
 
   private findEdges(): Tensor4D {
-    const { space, blurry, start } = this.problem;
-    return 'guess' in start && !this.code
-      ? withMargin(greyOf(start.guess(blurry)))
-      : edgePicture(this.grey, space.kernelsOf(this.code!));
+    const { space, guess } = this.problem;
+    return this.code
+      ? edgePicture(this.grey, space.kernelsOf(this.code))
+      : withMargin(greyOf(guess));
   }
 
   /** The extractor gives each cell a code. Any of them, or their mean, may suit the whole tile best. */
@@ -120,6 +130,20 @@ export class SparsePriorSearch implements Search {
       sharp = minimiseQuadratic(energy, sharp, STEPS_PER_REWEIGHTING);
     }
     return withoutMargin(sharp);
+  }
+
+  /**
+   * A blur that the space cannot express leaves ringing, which is worse than the blur. So the change
+   * to the photo is scaled by the one number, from 0 to 1, that brings it nearest to the guess.
+   */
+  private temper(sharp: Tensor4D): Tensor4D {
+    const { blurry, guess } = this.problem;
+    const change = sub(sharp, blurry);
+    const share = div(
+      mean(mul(change, sub(guess, blurry))),
+      add(mean(square(change)), LEAST_CHANGE),
+    );
+    return addScaled(blurry, change, clamp(share, 0, 1));
   }
 
   private blur(x: Tensor4D, code: Tensor4D): Tensor4D {
