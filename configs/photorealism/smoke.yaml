@@ -5,6 +5,11 @@ _base_: sample.yaml
 
 work_dir: work_dirs/photorealism-smoke
 
+# So short a run on such small crops needs a firmer hold.
+model:
+  perceptual_loss: { weight: 2 }
+  penalty_weight: 1
+
 train_dataloader:
   dataset:
     _delete_: true
