@@ -40,6 +40,7 @@ export {
 } from './norms.js';
 export { orthogonal } from './orthogonal.js';
 export { LeakyReLU, PReLU, ReLU } from './rectifiers.js';
+export { ResidualBlock, type ResidualBlockOptions } from './residual-block.js';
 export { chain, type Layer, Sequential } from './sequential.js';
 export { SpectralNormConv2d, type SpectralNormConv2dOptions } from './spectral-norm-conv2d.js';
 export { Lambda, PixelShuffle } from './stateless.js';

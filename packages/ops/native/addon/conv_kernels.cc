@@ -129,9 +129,14 @@ void Convolve(const Call& call) {
   const Image target = is_forward ? OutputOf(shape) : InputOf(shape);
 
   const std::vector<Part> parts = ReadParts(call[2], source, shape.groups == 1 ? kMaxParts : 1);
+  Epilogue epilogue = ReadEpilogue(call[5], call[6], target.channels);
+  if (!call[7].IsUndefined()) {
+    Require(is_forward, "only the forward direction takes a residual");
+    epilogue.residual = ReadImage(call[7], target);
+  }
   kernels.convolve(shape, direction, {parts.data(), static_cast<int>(parts.size())},
-                   ReadFloats(call[3], {kernels.packed_size(shape, direction)}),
-                   ReadEpilogue(call[5], call[6], target.channels), ReadImage(call[4], target));
+                   ReadFloats(call[3], {kernels.packed_size(shape, direction)}), epilogue,
+                   ReadImage(call[4], target));
 }
 
 void WeightGradient(const Call& call) {

@@ -96,11 +96,28 @@ inline void PackWeights(const ConvShape& shape, Direction direction, const float
   });
 }
 
+template <class Algorithm>
+concept AddsResidual = Algorithm::kAddsResidual;
+
+inline void AddImage(const float* from, Index size, float* to) {
+  ParallelRuns(size, kTaskFloats, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; i += kLanes) {
+      Store(to + i, Load(to + i, end - i) + Load(from + i, end - i), end - i);
+    }
+  });
+}
+
+// A residual goes only with the forward direction, which is one pass.
 inline void Convolve(const ConvShape& shape, Direction direction, Parts source, const float* packed,
                      const Epilogue& epilogue, float* target) {
-  VisitPasses(shape, direction, [&](auto algorithm, const Pass& pass, Index offset) {
-    if (pass.pixels() > 0) algorithm.Run(pass, source, packed + offset, epilogue, target);
-  });
+  VisitPasses(shape, direction,
+              [&]<class Algorithm>(Algorithm algorithm, const Pass& pass, Index offset) {
+                if (pass.pixels() == 0) return;
+                algorithm.Run(pass, source, packed + offset, epilogue, target);
+                if (epilogue.residual && !AddsResidual<Algorithm>) {
+                  AddImage(epilogue.residual, pass.pixels() * pass.groups * pass.targets, target);
+                }
+              });
 }
 
 inline void WeightGradient(const ConvShape& shape, const float* input, const float* gradient,

@@ -23,6 +23,8 @@ struct WinogradConv {
   // With fewer, the transforms cost more than the multiplications that they save.
   static constexpr Index kLeastChannels = 8;
   static constexpr Index kLeastTiles = 4;
+  // It adds a residual to each tile while that is in the cache.
+  static constexpr bool kAddsResidual = true;
 
   static bool Fits(const ConvShape& shape) {
     return shape.y.kernel == Y::kKernel && shape.x.kernel == X::kKernel && shape.y.stride == 1 &&
@@ -67,6 +69,7 @@ struct WinogradConv {
         const Index end = Min(begin + block, last);
         Lookahead lookahead;
         Tiles::ExpectPatches(pass, source, end, Min(end + block, last), lookahead);
+        if (epilogue.residual) Tiles::ExpectPixels(pass, epilogue.residual, begin, end, lookahead);
         Tiles::ExpectPixels(pass, target, begin, end, lookahead);
         RunBlock(pass, source, packed, epilogue, begin, end, lookahead, target);
       }
@@ -158,6 +161,9 @@ struct WinogradConv {
           const Index channel = first + column, left = pass.targets - channel;
           Tiles::LeaveDomain(sums + row * panel.width + column, sum_stride,
                              Finisher(epilogue, channel, left), pixels, target + channel, left);
+          if (epilogue.residual) {
+            Tiles::AddPixels(epilogue.residual + channel, pixels, target + channel, left);
+          }
         }
       }
     }

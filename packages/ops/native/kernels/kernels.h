@@ -123,11 +123,12 @@ struct Parts {
   int count;
 };
 
-// Applied to each result of a convolution. Either pointer may be null.
+// Applied to each result of a convolution, in this order. Any pointer may be null.
 struct Epilogue {
   const float* bias;
   const float* slopes;  // Multiply the values below zero.
   bool one_slope;
+  const float* residual;  // An image like the target, to add. Only `convolve` takes one.
 };
 
 // The convolution has one group. Its input has `groups` runs of channels with offsets of their own.

@@ -164,6 +164,18 @@ struct Tiling {
     }
   }
 
+  // Adds up to a vector of channels of another image to one tile.
+  static LIMPID_INLINE void AddPixels(const float* from, const Tile& box, float* image,
+                                      Index count) {
+    const int rows = Min(Tile::kRows, box.rows.end), columns = Min(Tile::kColumns, box.columns.end);
+    for (int row = 0; row < rows; ++row) {
+      for (int column = 0; column < columns; ++column) {
+        const Index at = box.Offset(row, column);
+        Store(image + at, Load(image + at, count) + Load(from + at, count), count);
+      }
+    }
+  }
+
  private:
   template <class Rule>
   static Index CountAlong(const AxisPass& axis) {

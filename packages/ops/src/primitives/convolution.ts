@@ -58,19 +58,34 @@ const WEIGHT_GRADIENT: Primitive<ConvGeometry> = {
 const FUSED_CONV: Primitive<ConvGeometry> = {
   name: 'fusedConv',
   shape: (_, { output }) => [...output],
-  portable: ([weight, bias, slope, ...parts], geometry) => {
-    const y = tf.add(portableConv(tf.concat(parts, 3), weight, geometry), bias);
-    return portableLeak(y, y, slope);
-  },
+  portable: portableFusedConv,
   gradient: () => {
     throw new Error('fusedConv has no gradient');
   },
 };
 
+/** The same, plus a residual, which is its first input. */
+const RESIDUAL_CONV: Primitive<ConvGeometry> = {
+  ...FUSED_CONV,
+  name: 'residualConv',
+  portable: ([residual, ...inputs], geometry) =>
+    tf.add(portableFusedConv(inputs, geometry), residual),
+};
+
+function portableFusedConv(
+  [weight, bias, slope, ...parts]: readonly Tensor[],
+  geometry: ConvGeometry,
+): Tensor {
+  const y = tf.add(portableConv(tf.concat(parts, 3), weight, geometry), bias);
+  return portableLeak(y, y, slope);
+}
+
 export interface Conv2dOptions extends ConvOptions {
   bias?: Tensor;
   /** Applies a leaky ReLU with this slope to the result: 0 for a ReLU, a tensor for a PReLU. */
   slope?: Operand;
+  /** An image of the result's shape, which is added last. */
+  residual?: Tensor4D;
 }
 
 /**
@@ -80,7 +95,7 @@ export interface Conv2dOptions extends ConvOptions {
 export function conv2d(
   input: Tensor4D | readonly Tensor4D[],
   weight: Tensor,
-  { bias, slope, ...options }: Conv2dOptions = {},
+  { bias, slope, residual, ...options }: Conv2dOptions = {},
 ): Tensor4D {
   const parts = [input].flat();
   const geometry = convGeometry(concatenatedShape(parts, 3), weight.shape, options);
@@ -88,18 +103,29 @@ export function conv2d(
   const slopes = typeof slope === 'number' ? undefined : slope;
   checkPerChannel('bias', bias, [channels]);
   checkPerChannel('slope', slopes, [channels, 1]);
+  if (residual && residual.shape.some((length, axis) => length !== geometry.output[axis])) {
+    throw new RangeError(
+      `a convolution to ${formatShape(geometry.output)} cannot take a residual of ${formatShape(residual.shape)}`,
+    );
+  }
 
   return tidy(() => {
-    const isRecorded = [...parts, weight, bias, slopes].some((x) => x && needsGradient(x));
+    const isRecorded = [...parts, weight, bias, slopes, residual].some(
+      (x) => x && needsGradient(x),
+    );
     const canFuse = !isRecorded && (parts.length === 1 || geometry.groups === 1);
-    if (canFuse && (slope !== undefined || parts.length > 1)) {
+    if (canFuse && (slope !== undefined || residual || parts.length > 1)) {
       const leak = slopes ?? full([1], typeof slope === 'number' ? slope : 1);
-      return apply(FUSED_CONV, [weight, bias ?? zeros([channels]), leak, ...parts], geometry);
+      const inputs = [weight, bias ?? zeros([channels]), leak, ...parts];
+      return residual
+        ? apply(RESIDUAL_CONV, [residual, ...inputs], geometry)
+        : apply(FUSED_CONV, inputs, geometry);
     }
 
     const x = parts.length > 1 ? concat(parts) : parts[0];
     const y = apply(CONV, bias ? [x, weight, bias] : [x, weight], geometry);
-    return slope === undefined ? y : leakyRelu(y, slope);
+    const activated = slope === undefined ? y : leakyRelu(y, slope);
+    return residual ? add(residual, activated) : activated;
   }) as Tensor4D;
 }
 

@@ -193,7 +193,7 @@ onEveryTarget(() => {
     },
   );
 
-  test('joined inputs, bias and activation are applied in one pass', () => {
+  test('joined inputs, bias, activation and a residual are applied in one pass', () => {
     const usual = fc.record({
       size: pair(1, 13),
       channels: fc.array(between(1, 20), { minLength: 1, maxLength: 4 }),
@@ -224,6 +224,10 @@ onEveryTarget(() => {
           .map((value, i) => (value > 0 ? value : value * slopes[i % slopes.length]));
 
         expectValues(conv2d(parts, w, { padding: 1, bias, slope }), expected, TOLERANCE);
+
+        const residual = random([...geometry.output]);
+        const sums = residual.dataSync().map((value, i) => value + expected[i]);
+        expectValues(conv2d(parts, w, { padding: 1, bias, slope, residual }), sums, TOLERANCE);
       },
       30,
     );
@@ -244,6 +248,22 @@ onEveryTarget(() => {
 
     expect(loadAddon().planConv(geometry, 'forward').algorithm).toBe('winograd');
     expectValues(conv2d(parts, w, { ...options, bias, slope: 0.2 }), expected, TOLERANCE);
+  });
+
+  test.each([
+    ['dilated', { padding: 2, dilation: 2 }],
+    ['strided', { padding: 1, stride: 2 }],
+    ['grouped', { padding: 1, groups: 2 }],
+    ['depthwise', { padding: 1, groups: 34 }],
+  ])('a residual is added once to each pixel of a %s convolution', (_, options) => {
+    const random = randomTensors(3);
+    const [x, w] = [random([2, 31, 29, 34]), random([34, 34 / (options.groups ?? 1), 3, 3])];
+    const geometry = convGeometry(x.shape, w.shape, options);
+    const residual = random([...geometry.output]);
+
+    const { y } = plainConv(x.dataSync(), w.dataSync(), new Float32Array(residual.size), geometry);
+    const expected = residual.dataSync().map((value, i) => value + y[i]);
+    expectValues(conv2d(x, w, { ...options, residual }), expected, TOLERANCE);
   });
 
   test('a weight that is assigned new values is packed again', () => {

@@ -4,13 +4,12 @@ import {
   type Initialiser,
   kaimingNormal,
   Module,
+  ResidualBlock,
   Sequential,
 } from '@limpid/core/nn';
 import { defineComponent } from '@limpid/core/registry';
 import { add, interpolate, pixelShuffle, sub, type Tensor4D } from '@limpid/ops';
 import { z } from 'zod';
-
-import { ResidualBlock } from './residual-block.js';
 
 const MID_GREY = 0.5;
 const EDGE_GAIN = 0.45;

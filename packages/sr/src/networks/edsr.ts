@@ -1,9 +1,8 @@
-import { Sequential } from '@limpid/core/nn';
+import { ResidualBlock, Sequential } from '@limpid/core/nn';
 import { defineComponent } from '@limpid/core/registry';
 import { z } from 'zod';
 
 import { EDSRFrame } from './edsr-frame.js';
-import { ResidualBlock } from './residual-block.js';
 import { shuffleScale, shuffleUpsampler } from './upsamplers.js';
 import { DIV2K_MEAN, fitsChannels, PER_CHANNEL, WorkingRange } from './working-range.js';
 

@@ -18,7 +18,7 @@ export {
 } from './discriminators/vgg-style-discriminator.js';
 export { MSRResNet, type MSRResNetOptions } from './msr-res-net.js';
 export { RCAN, type RCANOptions } from './rcan.js';
-export { ResidualBlock } from './residual-block.js';
+export { ResidualBlock } from '@limpid/core/nn';
 export { RRDBNet, type RRDBNetOptions } from './rrdb-net.js';
 export { RRDBPSNet, type RRDBPSNetOptions } from './rrdb-ps-net.js';
 export { SRVGGNetCompact, type SRVGGNetCompactOptions } from './srvgg-net-compact.js';

@@ -1,9 +1,8 @@
-import { chain, Conv2d, kaimingNormal, Module, Sequential } from '@limpid/core/nn';
+import { chain, Conv2d, kaimingNormal, Module, ResidualBlock, Sequential } from '@limpid/core/nn';
 import { defineComponent } from '@limpid/core/registry';
 import { add, interpolate, type Tensor4D } from '@limpid/ops';
 import { z } from 'zod';
 
-import { ResidualBlock } from './residual-block.js';
 import { PixelShufflePack, shuffleFactors } from './upsamplers.js';
 
 const options = z.strictObject({

@@ -1,9 +1,7 @@
-import { chain, Conv2d, kaimingNormal, Module, Sequential } from '@limpid/core/nn';
+import { chain, Conv2d, kaimingNormal, Module, ResidualBlock, Sequential } from '@limpid/core/nn';
 import { defineComponent } from '@limpid/core/registry';
 import { add, interpolate, pixelShuffle, type Tensor4D } from '@limpid/ops';
 import { z } from 'zod';
-
-import { ResidualBlock } from './residual-block.js';
 
 const options = z.strictObject({
   numInCh: z.int().positive().default(3),

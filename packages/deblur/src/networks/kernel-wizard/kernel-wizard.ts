@@ -1,10 +1,17 @@
-import { Conv2d, Lambda, type Layer, LeakyReLU, PixelShuffle, Sequential } from '@limpid/core/nn';
+import {
+  Conv2d,
+  Lambda,
+  type Layer,
+  LeakyReLU,
+  PixelShuffle,
+  ResidualBlock,
+  Sequential,
+} from '@limpid/core/nn';
 import { defineComponent } from '@limpid/core/registry';
 import { LimpidError } from '@limpid/fileio/base';
 import { add, concat, formatShape, isSameShape, split, type Tensor4D, zeros } from '@limpid/ops';
 
 import { CODE_CELL, type KernelCode, KernelSpace } from '../kernel-space.js';
-import { ResidualBlock } from '../residual-block.js';
 import { KernelAdapter } from './adapter.js';
 import { KernelExtractor } from './extractor.js';
 import { type KernelWizardOptions, kernelWizardOptions } from './options.js';

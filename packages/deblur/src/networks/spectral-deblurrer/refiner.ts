@@ -5,6 +5,7 @@ import {
   kaimingNormal,
   Module,
   PixelShuffle,
+  ResidualBlock,
   Sequential,
 } from '@limpid/core/nn';
 import {
@@ -20,8 +21,6 @@ import {
   type Tensor4D,
   tidy,
 } from '@limpid/ops';
-
-import { ResidualBlock } from '../residual-block.js';
 
 /** The colours of a block of 2 × 2 pixels. */
 const BLOCK = 12;

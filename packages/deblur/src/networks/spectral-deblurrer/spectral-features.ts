@@ -58,7 +58,7 @@ export function spectralFeatures(windows: Tensor4D, spectra: Spectrum): Tensor4D
       broadcastTo(mul(plainLevel, LOG_GAIN / 2), plain.shape),
       broadcastTo(mul(sub(evenLevel, Math.log(WINDOW * 4)), LOG_GAIN), plain.shape),
       broadcastTo(places, [count, ...FEATURE_GRID, 4]),
-    ]) as Tensor4D;
+    ]);
   });
 }
 

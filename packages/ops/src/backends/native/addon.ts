@@ -97,6 +97,7 @@ export interface Addon {
     target: Floats,
     bias?: Floats,
     slopes?: Floats,
+    residual?: Floats,
   ): void;
   weightGradient(geometry: ConvGeometry, input: Floats, gradient: Floats, weights: Floats): void;
 

@@ -9,6 +9,7 @@ interface Operands {
   weight: Tensor;
   bias?: Tensor;
   slopes?: Tensor;
+  residual?: Tensor;
 }
 
 export function convKernels(
@@ -30,10 +31,11 @@ export function convKernels(
     const weights = packed(operands.weight, geometry, direction);
     const bias = operands.bias && storage.floats(operands.bias);
     const slopes = operands.slopes && storage.floats(operands.slopes);
+    const residual = operands.residual && storage.floats(operands.residual);
 
     const shape = direction === 'forward' ? geometry.output : geometry.input;
     return storage.compute([...shape], (y) =>
-      addon.convolve(geometry, direction, parts, weights, y, bias, slopes),
+      addon.convolve(geometry, direction, parts, weights, y, bias, slopes, residual),
     );
   }
 
@@ -43,6 +45,9 @@ export function convKernels(
 
     fusedConv: ([weight, bias, slopes, ...parts], geometry: ConvGeometry) =>
       convolve(geometry, 'forward', { parts, weight, bias, slopes }),
+
+    residualConv: ([residual, weight, bias, slopes, ...parts], geometry: ConvGeometry) =>
+      convolve(geometry, 'forward', { parts, weight, bias, slopes, residual }),
 
     convInputGradient: ([g, weight], geometry: ConvGeometry) =>
       convolve(geometry, 'backward', { parts: [g], weight }),

@@ -1,5 +1,8 @@
-import { Conv2d, kaimingNormal, Module } from '@limpid/core/nn';
-import { add, addScaled, type Tensor4D } from '@limpid/ops';
+import { addScaled, conv2d, type Tensor4D } from '@limpid/ops';
+
+import { Conv2d } from './conv2d.js';
+import { kaimingNormal } from './initialisers.js';
+import { Module } from './module.js';
 
 export interface ResidualBlockOptions {
   /** Multiplies the branch. */
@@ -23,7 +26,12 @@ export class ResidualBlock extends Module {
   }
 
   protected forward(x: Tensor4D): Tensor4D {
-    const branch = this.conv2.call(this.conv1.call(x));
-    return this.resScale === 1 ? add(x, branch) : addScaled(x, branch, this.resScale);
+    const hidden = this.conv1.call(x);
+    if (this.resScale !== 1) {
+      return addScaled(x, this.conv2.call(hidden), this.resScale);
+    }
+    // Inference adds the skip in the convolution's own pass over memory.
+    const { weight, options, bias } = this.conv2;
+    return conv2d(hidden, weight, { ...options, bias, residual: x });
   }
 }
