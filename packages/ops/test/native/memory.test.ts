@@ -40,6 +40,16 @@ test('work that repeats allocates only the first time', () => {
   expect(counts.allocations).toBe(3);
 });
 
+test('an idle buffer serves a slightly smaller tensor, but not a much smaller one', () => {
+  const { pool, counts } = countingPool();
+  pool.give(pool.take(MEGABYTE));
+  pool.give(pool.take(0.875 * MEGABYTE));
+  expect(counts.allocations).toBe(1);
+
+  pool.give(pool.take(0.5 * MEGABYTE));
+  expect(counts.allocations).toBe(2);
+});
+
 test('ever-changing sizes do not pile up, and idle memory can be handed back', () => {
   const { pool, counts } = countingPool();
   for (let megabytes = 1; megabytes <= 100; megabytes++) {

@@ -5,6 +5,9 @@ const SMALLEST_BYTES = 256;
 /** Sizes are rounded up to one of this many in each doubling, so that near sizes share buffers. */
 const SIZES_PER_DOUBLING = 8;
 
+/** An idle buffer of up to this many sizes larger serves before fresh memory does. */
+const LARGER_SIZES = 2;
+
 /** The pool may hold this much more than tensors have ever needed at once. */
 const HEADROOM = 1.5;
 const LEAST_LIMIT_BYTES = 32 * 2 ** 20;
@@ -29,10 +32,10 @@ export class BufferPool {
   /** An array with arbitrary contents. */
   take(length: number): Float32Array {
     const bytes = roundUp(length * Float32Array.BYTES_PER_ELEMENT);
-    const buffer = this.idle.get(bytes)?.pop() ?? this.allocate(bytes);
+    const buffer = this.reuse(bytes) ?? this.allocate(bytes);
 
     this.lent.add(buffer);
-    this.lentBytes += bytes;
+    this.lentBytes += buffer.byteLength;
     this.peakLentBytes = Math.max(this.peakLentBytes, this.lentBytes);
     return new Float32Array(buffer, 0, length);
   }
@@ -60,6 +63,16 @@ export class BufferPool {
   releaseIdle(): void {
     this.shrinkTo(0);
     this.peakLentBytes = this.lentBytes;
+  }
+
+  private reuse(bytes: number): ArrayBuffer | undefined {
+    for (let step = 0, size = bytes; step <= LARGER_SIZES; step++, size = roundUp(size + 1)) {
+      const buffer = this.idle.get(size)?.pop();
+      if (buffer) {
+        return buffer;
+      }
+    }
+    return undefined;
   }
 
   private allocate(bytes: number): ArrayBuffer {
