@@ -8,7 +8,7 @@ export const zoo: readonly ZooEntry[] = [
     name: DEFAULT_MODEL,
     task: 'harmonization',
     architecture: 'HINet',
-    parameters: 0,
+    parameters: 341_814,
     licence: 'see its model card',
     weights: { bundled: new URL('../weights/limpid-harmonize.safetensors', import.meta.url) },
   },
