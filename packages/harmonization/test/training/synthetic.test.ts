@@ -44,26 +44,23 @@ it('makes the same sample from the same numbers, whatever it has kept', async ()
   expect(await draw({ cache_mb: 0.001 }, 2)).toEqual(await draw({}, 2));
 });
 
-it('cuts a segment along the edge of an object', async () => {
+it("bounds segments by an object's edge far more than shapes, which ignore it", async () => {
   const photos = scratchFolder();
-  const isInside = (x, y) => Math.hypot(x - 60, y - 60) < 34;
-  await new Image(paint(120, 120, 1, (x, y) => (isInside(x, y) ? 220 : 30))).save(
-    join(photos, 'disc.png'),
-  );
-  const options = {
-    photos,
-    area: 0.1,
-    regrade: 0,
-    foregrounds: { segment: 1 },
-    changes: { none: 1 },
-  };
+  const disc = paint(120, 120, 1, (x, y) => (Math.hypot(x - 60, y - 60) < 34 ? 220 : 30));
+  await new Image(disc).save(join(photos, 'disc.png'));
 
-  const purities = (await draw(options)).map(({ gt, mask }) => {
-    const inside = gt.data.filter((_, at) => mask.data[Math.floor(at / 3)] > 0);
-    const bright = inside.filter((value) => value > 125).length / inside.length;
-    return Math.max(bright, 1 - bright);
-  });
-  expect(purities.filter((purity) => purity > 0.9).length).toBeGreaterThan(26);
+  async function contrastAtOutlines(foregrounds) {
+    const samples = await draw({ photos, area: 0.2, regrade: 0, foregrounds, candidates: 4 });
+    const steps = samples.flatMap(({ gt, mask }) =>
+      [...mask.data.keys()]
+        .filter((at) => at % 32 > 0 && mask.data[at] !== mask.data[at - 1])
+        .map((at) => Math.abs(gt.data[3 * at] - gt.data[3 * at - 3])),
+    );
+    return steps.reduce((sum, step) => sum + step) / steps.length;
+  }
+
+  const ofShapes = await contrastAtOutlines({ shape: 1 });
+  expect(await contrastAtOutlines({ segment: 1 })).toBeGreaterThan(3 * ofShapes);
 });
 
 it('transfers the colours of a reference', () => {
