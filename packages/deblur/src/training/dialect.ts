@@ -28,7 +28,10 @@ function kernelSpaceModel(options: Section): Config {
   const [wizard, train, path] = ['KernelWizard', 'train', 'path'].map((key) =>
     options.section(key),
   );
-  options.get('scale', z.literal(1));
+  options.get(
+    'scale',
+    z.int().refine((scale) => scale === 1, 'must be 1: blur keeps the size'),
+  );
   wizard.skip('N_frames', 'img_size');
   const adapter = wizard.section('Adapter');
   adapter.skip('use_dropout');

@@ -62,7 +62,7 @@ test('the zoo states the true size of the bundled networks', async () => {
   for (const { weights, parameters, architecture } of zoo.filter(
     (each) => 'bundled' in each.weights,
   )) {
-    const loaded = await loadNetwork(fileURLToPath((weights as any).bundled), architectures);
+    const loaded = await loadNetwork(fileURLToPath(weights.bundled), architectures);
     expect([loaded.architecture.name, parametersOf(loaded.network)]).toEqual([
       architecture,
       parameters,

@@ -16,7 +16,7 @@ import { CompactKernelWizard } from '../../src/networks/index.js';
 import { largestDifference, randomTensor } from './tensors.js';
 
 let wizard: CompactKernelWizard;
-const codeOf = (seed) => mul(randomTensor([1, 1, 1, 4], seed), seed === 1 ? 10 : -10) as any;
+const codeOf = (seed) => mul(randomTensor([1, 1, 1, 4], seed), seed === 1 ? 10 : -10);
 
 beforeAll(async () => {
   await useBackend('auto', { threads: 1 });
@@ -59,6 +59,6 @@ test('a code has a cell for each 128 pixels, and is finite even for a black pixe
   expect(wizard.call(image, image).mean.shape).toEqual([2, 2, 1, 4]);
   expect(liveTensors() - before).toBe(2);
 
-  const black: any = zeros([1, 1, 1, 3]);
+  const black = zeros([1, 1, 1, 3]);
   expect([...wizard.call(black, black).mean.dataSync()].every(Number.isFinite)).toBe(true);
 });

@@ -36,6 +36,6 @@ test('tiles give the pixels that one pass gives', async () => {
 
 test.each([0, 0.5, 1])('a flat %d stays flat to the nearest of 255 levels', async (level) => {
   const { network } = await loadNetwork(WEIGHTS, deblurrerArchitectures);
-  const flat: any = full([1, 64, 64, 3], level);
+  const flat = full([1, 64, 64, 3], level);
   expect(largestDifference(network.call(flat).dataSync(), flat.dataSync())).toBeLessThan(0.5 / 255);
 });

@@ -1,6 +1,6 @@
 import { Random, sizeOf, tensor } from '@limpid/ops';
 
-export function randomTensor(shape: number[], seed = 0): any {
+export function randomTensor(shape: number[], seed = 0) {
   const random = new Random(seed);
   return tensor(
     Float32Array.from({ length: sizeOf(shape) }, () => random.uniform()),

@@ -17,7 +17,7 @@ const modules = [import.meta.resolve('@limpid/deblur/training')];
 
 beforeAll(() => useBackend('auto', { threads: 1 }));
 
-const translate = async (...overrides: string[]): Promise<any> =>
+const translate = async (...overrides: string[]) =>
   loadConfig(OPTIONS, { tasks: modules, overrides });
 
 test.each(readdirSync(RECIPES).filter((name) => name.endsWith('.yaml')))(

@@ -77,7 +77,7 @@ test('photos too small for a crop are named as the cause', async () => {
 
 test('a window over an edge is mirrored there, in both images alike', () => {
   const ramp = { shape: [8, 8, 1], data: Uint8Array.from({ length: 64 }, (_, index) => index) };
-  const always: any = { chance: () => true };
+  const always = { chance: () => true };
   const { arrays } = mirrorEdge({ arrays: { img: ramp, gt: ramp }, meta: {} }, always);
   expect([...arrays.img.data.subarray(0, 8)]).toEqual([4, 3, 2, 3, 4, 5, 6, 7]);
   expect(arrays.gt).toEqual(arrays.img);
