@@ -1,7 +1,15 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 
-import { FITTED, nextZoom, panned, place, zoomed, zoomOf } from '../src/ui/view-geometry.js';
+import {
+  FITTED,
+  nextZoom,
+  panned,
+  place,
+  visiblePart,
+  zoomed,
+  zoomOf,
+} from '../src/ui/view-geometry.js';
 
 const frame = {
   content: { width: 1000, height: 500 },
@@ -56,4 +64,11 @@ test('zoom stays between fitting and 32, and a small picture can still be seen a
     0.5, 2, 0.4,
   ]);
   expect([nextZoom(4, small, 1), nextZoom(6.25, small, 1)]).toEqual([6.25, 8]);
+});
+
+test('the visible part is everything when fitted, and what the box holds when zoomed', () => {
+  const visible = (camera) => visiblePart(place(camera, frame), frame);
+
+  expect(visible(FITTED)).toEqual({ x: 0, y: 0, width: 1000, height: 500 });
+  expect(visible(zoomed(FITTED, frame, 2))).toEqual({ x: 400, y: 150, width: 200, height: 200 });
 });

@@ -9,7 +9,9 @@ import {
   place,
   type Placement,
   type Point,
+  type Rectangle,
   type Size,
+  visiblePart,
   zoomed,
   zoomLimits,
   zoomOf,
@@ -21,6 +23,8 @@ const KEY_PAN_PIXELS = 64;
 export interface View {
   readonly content: Size;
   readonly placement: Placement;
+  /** The part of the content that is on show, in its own pixels. */
+  readonly visible: Rectangle;
   /** Screen pixels to a pixel of the content. */
   readonly zoom: number;
   readonly isFitted: boolean;
@@ -44,13 +48,15 @@ export function useView(content: Size): View {
 
   const frame: Frame = { content, ...screen };
   const zoom = zoomOf(camera, frame);
+  const placement = place(camera, frame);
   const { least, most } = zoomLimits(frame);
   const changeZoom = (change: (from: number) => number, anchor?: Point): void =>
     setCamera((now) => zoomed(now, frame, change(zoomOf(now, frame)), anchor));
 
   return {
     content,
-    placement: place(camera, frame),
+    placement,
+    visible: visiblePart(placement, frame),
     zoom,
     isFitted: camera.zoom === 'fit',
     canZoomIn: zoom < most,

@@ -10,6 +10,8 @@ export interface Point {
   readonly y: number;
 }
 
+export interface Rectangle extends Point, Size {}
+
 /** What is shown, and in what. */
 export interface Frame {
   readonly content: Size;
@@ -56,6 +58,16 @@ export function place(camera: Camera, frame: Frame): Placement {
     scale,
     x: offset(camera.centre.x, content.width * scale, box.width),
     y: offset(camera.centre.y, content.height * scale, box.height),
+  };
+}
+
+/** The part of the content that is in the box, in the content's pixels. */
+export function visiblePart({ x, y, scale }: Placement, { content, box }: Frame): Rectangle {
+  return {
+    x: Math.max(0, -x / scale),
+    y: Math.max(0, -y / scale),
+    width: Math.min(content.width, box.width / scale),
+    height: Math.min(content.height, box.height / scale),
   };
 }
 

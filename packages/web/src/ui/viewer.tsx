@@ -1,4 +1,5 @@
 import {
+  type MouseEvent,
   type PointerEvent,
   type ReactNode,
   useEffect,
@@ -15,6 +16,19 @@ const SQUARE_PIXELS_ZOOM = 2;
 /** How far a wheel turns to double the zoom. A pinch on a touchpad reports far shorter turns. */
 const DOUBLING_PIXELS = { wheel: 300, pinch: 70 };
 const PIXELS_PER_LINE = 33;
+const MAIN_BUTTON = 0;
+const MIDDLE_BUTTON = 1;
+
+/** What a drag does in place of panning. Points are in the content's pixels, and may lie outside it. */
+export interface ViewerTool {
+  readonly cursor: string;
+  readonly start: (from: Point) => ToolDrag;
+}
+
+interface ToolDrag {
+  readonly move: (to: Point) => void;
+  readonly end?: () => void;
+}
 
 export interface ViewerProps {
   readonly view: View;
@@ -25,12 +39,17 @@ export interface ViewerProps {
   readonly children: ReactNode;
   /** Drawn above the content, and neither zoomed nor panned. */
   readonly overlay?: ReactNode;
+  /** With a tool, the middle button and two fingers still pan. */
+  readonly tool?: ViewerTool | undefined;
+  /** Told which point of the content is under the pointer, and `undefined` when a mouse leaves. */
+  readonly onPoint?: ((point: Point | undefined) => void) | undefined;
 }
 
 /** A window on a picture. The wheel, a pinch or a double click zooms it, and a drag pans it. */
-export function Viewer({ view, children, overlay }: ViewerProps): ReactNode {
+export function Viewer({ view, children, overlay, tool, onPoint }: ViewerProps): ReactNode {
   const box = useRef<HTMLDivElement>(null);
   const pointers = useRef(new Map<number, Point>());
+  const toolDrag = useRef<ToolDrag>(undefined);
   const { content, placement, measure } = view;
 
   useLayoutEffect(() => {
@@ -60,21 +79,53 @@ export function Viewer({ view, children, overlay }: ViewerProps): ReactNode {
     return () => element.removeEventListener('wheel', onWheel);
   }, []);
 
+  const inContent = ({ x, y }: Point): Point => ({
+    x: (x - placement.x) / placement.scale,
+    y: (y - placement.y) / placement.scale,
+  });
+  const endToolDrag = (): void => {
+    toolDrag.current?.end?.();
+    toolDrag.current = undefined;
+  };
+
   const onPointerDown = (event: PointerEvent): void => {
-    if (event.button === 0) {
-      event.currentTarget.setPointerCapture(event.pointerId);
-      pointers.current.set(event.pointerId, pointIn(event.currentTarget, event));
+    if (event.button !== MAIN_BUTTON && event.button !== MIDDLE_BUTTON) {
+      return;
+    }
+    const point = pointIn(event.currentTarget, event);
+    event.currentTarget.setPointerCapture(event.pointerId);
+    pointers.current.set(event.pointerId, point);
+    onPoint?.(inContent(point));
+
+    endToolDrag();
+    if (tool !== undefined && event.button === MAIN_BUTTON && pointers.current.size === 1) {
+      toolDrag.current = tool.start(inContent(point));
     }
   };
   const onPointerMove = (event: PointerEvent): void => {
     const from = pointers.current.get(event.pointerId);
-    if (from !== undefined) {
-      const to = pointIn(event.currentTarget, event);
-      const other = [...pointers.current.values()].find((point) => point !== from);
-      pointers.current.set(event.pointerId, to);
+    const to = pointIn(event.currentTarget, event);
+    onPoint?.(inContent(to));
+    if (from === undefined) {
+      return;
+    }
+
+    const other = [...pointers.current.values()].find((point) => point !== from);
+    pointers.current.set(event.pointerId, to);
+    if (toolDrag.current === undefined) {
       drag(view, from, to, other);
+    } else {
+      toolDrag.current.move(inContent(to));
     }
   };
+  const onPointerEnd = ({ pointerId }: PointerEvent): void => {
+    pointers.current.delete(pointerId);
+    endToolDrag();
+  };
+  const toggleZoom = (event: MouseEvent): void =>
+    view.isFitted
+      ? view.zoomTo(2 ** Math.ceil(Math.log2(view.zoom * 2)), pointIn(box.current!, event))
+      : view.fit();
 
   // A picture that starts between two screen pixels would be blurred even at 100%.
   const snap = (length: number): number => Math.round(length * devicePixelRatio) / devicePixelRatio;
@@ -83,15 +134,13 @@ export function Viewer({ view, children, overlay }: ViewerProps): ReactNode {
       ref={box}
       className="viewer"
       data-fitted={view.isFitted}
+      style={tool && { cursor: tool.cursor, touchAction: 'none' }}
       onPointerDown={onPointerDown}
       onPointerMove={onPointerMove}
-      onLostPointerCapture={({ pointerId }) => pointers.current.delete(pointerId)}
+      onPointerLeave={({ pointerType }) => pointerType !== 'touch' && onPoint?.(undefined)}
+      onLostPointerCapture={onPointerEnd}
       onDragStart={(event) => event.preventDefault()}
-      onDoubleClick={(event) =>
-        view.isFitted
-          ? view.zoomTo(2 ** Math.ceil(Math.log2(view.zoom * 2)), pointIn(box.current!, event))
-          : view.fit()
-      }
+      onDoubleClick={tool === undefined ? toggleZoom : undefined}
     >
       <div
         className="viewer-content"
