@@ -17,7 +17,7 @@ import { DEFAULT_MODEL } from './zoo.js';
 const GENERIC_ONLY = ['prior', 'loss', 'vgg19'] as const;
 const DOMAIN_ONLY = ['generator', 'mapping'] as const;
 const SEARCH_ONLY = ['steps', 'timeLimit', 'seed', 'stop', 'onPreview', 'previewInterval'] as const;
-const FEED_FORWARD_ONLY = ['wrap', 'selfEnsemble'] as const;
+const FEED_FORWARD_ONLY = ['wrap', 'selfEnsemble', 'onTile'] as const;
 
 export interface DeblurrerOptions extends GenericOptions, DomainOptions {
   /**

@@ -1,4 +1,4 @@
-export type { Progress } from '@limpid/core/inference';
+export type { FinishedTile, Progress } from '@limpid/core/inference';
 export { LimpidError } from '@limpid/fileio/base';
 export { Image, type ImageSource, readImage } from '@limpid/fileio/image';
 

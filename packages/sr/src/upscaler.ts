@@ -95,6 +95,7 @@ async function upscale(model: ImageModel, input: Image, options: UpscaleOptions)
   for (const [pass, size] of sizes.entries()) {
     image = await model.run(image, size, {
       ...options,
+      onTile: pass === sizes.length - 1 ? options.onTile : undefined,
       onProgress: (tiles) =>
         onProgress?.({
           done: finished + Math.round((costs[pass] * tiles.done) / tiles.total),

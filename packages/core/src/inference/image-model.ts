@@ -5,6 +5,7 @@ import type { Image, Size } from '@limpid/fileio/image';
 import { tensor, tidy } from '@limpid/ops';
 
 import type { Module } from '../nn/index.js';
+import { cropImage } from '../pixels/index.js';
 import type { Descriptor } from '../weights/index.js';
 import { meanPatch, type Patch } from './patch.js';
 import { SYMMETRIES } from './symmetries.js';
@@ -17,7 +18,16 @@ import {
 
 export type { Progress } from './tiled-restoration.js';
 
+/** A copy of a finished part of a result, and where it goes. */
+export interface FinishedTile {
+  readonly left: number;
+  readonly top: number;
+  readonly image: Image;
+}
+
 export interface RunOptions extends TileOptions {
+  /** Gets each tile as it is finished. Together they make up the result, with no overlap. */
+  onTile?: (tile: FinishedTile) => void;
   /** Takes the mean result over the 8 flips and transposes, which takes 8 times as long. */
   selfEnsemble?: boolean;
   /** Stops the work between two runs of the network. */
@@ -55,6 +65,16 @@ export class ImageModel {
       size,
       descriptor: this.descriptor,
       infer: ([patch]) => this.infer(patch, options),
+      onWritten: (result, region) => {
+        // Where the result is much smaller than the input, a tile may have no pixel of its own.
+        if (region.width > 0 && region.height > 0) {
+          options.onTile?.({
+            left: region.left,
+            top: region.top,
+            image: cropImage(result, region),
+          });
+        }
+      },
     };
 
     const results: Image[] = [];

@@ -11,8 +11,8 @@ export {
 export { printBatchReport } from './batch-report.js';
 export { type BatchReport, runBatch } from './batch-run.js';
 export { planImages, processImages } from './image-batch.js';
-export { ImageModel, type Progress, type RunOptions } from './image-model.js';
-export { explainOtherTask } from './other-task.js';
+export { type FinishedTile, ImageModel, type Progress, type RunOptions } from './image-model.js';
+export { explainOtherTask, identifyWeights } from './other-task.js';
 export { planPasses, scaledSize } from './passes.js';
 export { clampPatch, greyOf, type Patch, toGreyPatch, writeRow } from './patch.js';
 export { lanczos, LANCZOS_LOBES } from './resampling.js';

@@ -42,15 +42,23 @@ async function identify(model: string, tasks: TaskPackage[]): Promise<Identity |
   }
 
   try {
-    const { tensors, metadata } = await readCheckpoint(model);
-    const architectures = await Promise.all(tasks.map((task) => task.loadArchitectures()));
-    const options = { source: model, stated: statedConfig(metadata, model) };
-    const found = recognise(normalise(tensors, options).tensors, architectures.flat(), options);
-    return { task: found.descriptor.task, architecture: found.architecture.name };
+    return await identifyWeights(model, tasks);
   } catch (error) {
     if (error instanceof LimpidError) {
       return undefined;
     }
     throw error;
   }
+}
+
+/** Which of the packages' networks a weights file holds. It builds no network. */
+export async function identifyWeights(
+  path: string,
+  tasks: readonly TaskPackage[],
+): Promise<Identity> {
+  const { tensors, metadata } = await readCheckpoint(path);
+  const architectures = await Promise.all(tasks.map((task) => task.loadArchitectures()));
+  const options = { source: path, stated: statedConfig(metadata, path) };
+  const found = recognise(normalise(tensors, options).tensors, architectures.flat(), options);
+  return { task: found.descriptor.task, architecture: found.architecture.name };
 }

@@ -3,6 +3,7 @@
 import { LimpidError } from '@limpid/fileio/base';
 import { allocateRaster, Image, type Size } from '@limpid/fileio/image';
 
+import type { Region } from '../pixels/index.js';
 import type { Descriptor } from '../weights/index.js';
 import { bleedColours, confineAlpha } from './alpha.js';
 import { clampPatch, type Patch, readPatch, toGreyPatch, writeRow } from './patch.js';
@@ -26,6 +27,8 @@ export interface Restoration {
   readonly drawsAnySize?: boolean;
   /** Runs the network on one tile of every input, and gives a patch of `size` for each subject. */
   readonly infer: (patches: readonly Patch[], size: Size, place: Place) => AsyncIterable<Patch>;
+  /** Hears of each region of a result as soon as all its channels are written. */
+  readonly onWritten?: (result: Image, region: Region) => void;
 }
 
 /** Where the network's result for a tile lies in what it would draw for the whole, in its pixels. */
@@ -106,6 +109,9 @@ export async function* restoreInTiles(
           unfinished.get(index) ??
           new Image({ ...allocateRaster(size, channels, depth), metadata });
         writePatch(patch, tile, output, layer.first);
+        if (layer === layers.at(-1)) {
+          job.onWritten?.(output, regionOf(tile));
+        }
 
         if (tile === tiles.at(-1) && layer === layers.at(-1)) {
           unfinished.delete(index++);
@@ -182,6 +188,11 @@ async function* restoreLayer(
     }
     yield patch;
   }
+}
+
+function regionOf({ rows, columns }: FilteredTile): Region {
+  const [top, left] = [rows.start, columns.start];
+  return { top, left, height: rows.end - top, width: columns.end - left };
 }
 
 function writePatch(

@@ -1,7 +1,9 @@
 import { LimpidError } from '@limpid/fileio/base';
+import { Image } from '@limpid/fileio/image';
 
 import type { PixelArray } from '../contracts/index.js';
 import { allocateLike, type PixelData } from './allocate.js';
+import { toPixelArray } from './colour.js';
 
 export interface Region {
   readonly top: number;
@@ -60,6 +62,13 @@ export function crop(
 export function orient(pixels: PixelArray, orientation: Orientation): PixelArray {
   const [height, width] = pixels.shape;
   return crop(pixels, { top: 0, left: 0, height, width }, orientation);
+}
+
+/** Copies a region of an image, with the image's channels, depth and metadata. */
+export function cropImage(image: Image, region: Region): Image {
+  const { channels, metadata } = image;
+  const data = crop(toPixelArray(image), region).data as Image['data'];
+  return new Image({ width: region.width, height: region.height, channels, data, metadata });
 }
 
 /** Trims the bottom and right until `multiple` divides both sides. */

@@ -1,5 +1,11 @@
 export { toFlowArray, toFlowField } from './arrays.js';
-export { colourWheel, flowColours, renderFlow, type RenderOptions } from './colours.js';
+export {
+  colourWheel,
+  flowColours,
+  longestVector,
+  renderFlow,
+  type RenderOptions,
+} from './colours.js';
 export { type FlowScores, scoreFlow } from './scores.js';
 export {
   enlargeFrame,

@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
 import type { Progress } from '@limpid/core/inference';
-import { crop, toPixelArray } from '@limpid/core/pixels';
+import { cropImage, toPixelArray } from '@limpid/core/pixels';
 import { LimpidError } from '@limpid/fileio/base';
-import { Image } from '@limpid/fileio/image';
+import type { Image } from '@limpid/fileio/image';
 import { dispose, releaseIdleMemory, type Tensor, tidy } from '@limpid/ops';
 
 import type { Subject } from '../masks/foreground.js';
@@ -173,10 +173,7 @@ function pictureOf({ image, foreground }: Subject): Picture {
 }
 
 function chunkOf(result: Image, box: Box): Chunk {
-  const { left, top, width, height } = box;
-  const { channels, metadata } = result;
-  const data = crop(toPixelArray(result), box).data as Image['data'];
-  return { left, top, image: new Image({ width, height, channels, data, metadata }) };
+  return { left: box.left, top: box.top, image: cropImage(result, box) };
 }
 
 /** A tensor's values, which outlive it. */
