@@ -10,6 +10,7 @@ import * as hggt from '@limpid/hggt/commands';
 import * as metrics from '@limpid/metrics/commands';
 import * as photorealism from '@limpid/photorealism/commands';
 import * as sr from '@limpid/sr/commands';
+import * as studio from '@limpid/studio/commands';
 import * as videoSr from '@limpid/video-sr/commands';
 
 const tasks = [sr, videoSr, flow, gan, harmonization, deblur, photorealism, hggt];
@@ -17,6 +18,8 @@ const tasks = [sr, videoSr, flow, gan, harmonization, deblur, photorealism, hggt
 await runProgram({
   name: 'limpid',
   manifest: new URL('../package.json', import.meta.url),
-  commands: [...tasks, annotator, engine, metrics, core].flatMap(({ commands }) => commands),
+  commands: [...tasks, studio, annotator, engine, metrics, core].flatMap(
+    ({ commands }) => commands,
+  ),
   tasks: tasks.map(({ task }) => task),
 });

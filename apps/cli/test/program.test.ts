@@ -10,6 +10,7 @@ import { scratchFolder } from '#test-support/scratch-folder';
 const COMMANDS = [
   'upscale',
   'flow',
+  'studio',
   'annotate',
   'train',
   'test',
