@@ -21,6 +21,8 @@ export interface CompareViewerProps extends Omit<ViewerProps, 'children'> {
   /** The layers right of it. Without any, there is no divider and `before` fills the viewer. */
   readonly after?: ReactNode;
   readonly labels?: readonly [before: string, after: string];
+  /** Where the divider starts, from 0 to 1 across the visible picture. */
+  readonly initialSplit?: number;
   /** Layers over both sides. */
   readonly children?: ReactNode;
 }
@@ -30,12 +32,13 @@ export function CompareViewer({
   before,
   after,
   labels = ['Before', 'After'],
+  initialSplit = 0.5,
   children,
   overlay,
   ...viewer
 }: CompareViewerProps): ReactNode {
   const frame = useRef<HTMLDivElement>(null);
-  const [split, setSplit] = useState(0.5);
+  const [split, setSplit] = useState(initialSplit);
   const { content, visible, placement } = viewer.view;
   const edge = after ? visible.x + split * visible.width : content.width;
 
