@@ -5,9 +5,11 @@ import { join } from 'node:path';
 import { Image } from '@limpid/fileio/image';
 import { afterEach, expect, test, vi } from 'vitest';
 
+import { serveFiles } from '#test-support/file-server';
 import { testData } from '#test-support/paths';
 import { scratchFolder } from '#test-support/scratch-folder';
 import { serveLimpid } from '#test-support/serve-limpid';
+import { saveTinyUpscaler } from '#test-support/tiny-upscaler';
 
 import { ownStudio } from './studio-client.js';
 
@@ -93,6 +95,22 @@ test('a result over the limit fails before any work, and the worker goes on', as
   const { workerPid } = await studio.get('/status');
   await studio.run(QUICK);
   expect((await studio.get('/status')).workerPid).toBe(workerPid);
+});
+
+test("a zoo model's first job downloads it", async () => {
+  const weights = readFileSync(await saveTinyUpscaler(scratchFolder()));
+  const mirror = await serveFiles({ 'realesr-general-x4v3.pth': weights });
+  vi.stubEnv('LIMPID_MIRROR', mirror.url);
+  vi.stubEnv('LIMPID_CACHE', scratchFolder());
+  vi.stubEnv('LIMPID_OFFLINE', '0');
+  const studio = await ownStudio();
+  const model = 'realesr-general-x4v3';
+  const statusOf = async () => (await studio.get('/models')).find(({ id }) => id === model).status;
+
+  expect(await statusOf()).toBe('download');
+  const { states, file } = await studio.run({ ...QUICK, model });
+  expect(states.map(({ stage }) => stage)).toContain('downloading');
+  expect([file.width, await statusOf()]).toEqual([8, 'ready']);
 });
 
 test('many jobs leave a bounded list and disk, and closing leaves nothing', async () => {

@@ -94,6 +94,8 @@ export class WorkerProcess<Order, Report, Answer> {
     // Its output must not mix with the command's result, and a debugger's port is the server's.
     const started = fork(this.entry, {
       execArgv: [],
+      // With glibc's arena for each thread, freed pictures stay resident and memory creeps up.
+      env: { MALLOC_ARENA_MAX: '2', ...process.env },
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
     const ended = new Promise<void>((resolve) => {

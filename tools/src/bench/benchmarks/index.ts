@@ -14,6 +14,7 @@ import { metrics } from './metrics.js';
 import { patchSelection } from './patch-selection.js';
 import { epeHr, epeHrNew } from './photorealism.js';
 import { startup } from './startup.js';
+import { studio } from './studio.js';
 import { narrowStyleGan2Step, styleGan2, styleGan2Step } from './stylegan2.js';
 import { trainStep } from './train-step.js';
 import { videoMemory } from './video-memory.js';
@@ -43,6 +44,7 @@ export const benchmarks: readonly Benchmark[] = [
   deblurMemory,
   startup,
   annotator,
+  studio,
   memory,
   videoMemory,
   checkpoint,
