@@ -84,6 +84,7 @@ export function CompareViewer({
         aria-valuenow={Math.round(split * 100)}
         onPointerDown={onPointerDown}
         onPointerMove={onPointerMove}
+        onMouseDown={(event) => event.preventDefault()}
         onKeyDown={onKeyDown}
       >
         <ChevronsLeftRight />

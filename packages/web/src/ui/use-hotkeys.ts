@@ -5,8 +5,11 @@ export type Hotkeys = Readonly<Partial<Record<string, () => void>>>;
 
 /** Only these act again while they are held. A held Enter must not confirm one thing after another. */
 const REPEATING = /^(?:arrow.+|[-+=])$/;
-const TYPING = 'input, textarea, select, [contenteditable], [role=slider]';
-const ACTIVATED_BY_KEY = 'button, a[href], summary';
+const TYPING =
+  'input:not([type=radio], [type=range], [type=checkbox]), textarea, select, [contenteditable]';
+const ACTIVATED_BY_KEY = 'button, a[href], summary, [type=checkbox]';
+const STEPPED_BY_KEY = '[type=radio], [type=range], [role=slider]';
+const STEPPING = /^(?:Arrow.+|Page.+|Home|End)$/;
 
 /** Runs an action for a key that is pressed anywhere but in a field or a dialog. */
 export function useHotkeys(hotkeys: Hotkeys): void {
@@ -64,6 +67,8 @@ function keyOf({ key = '', code }: KeyboardEvent): string {
 function isForPage({ target, key }: KeyboardEvent): boolean {
   const isIn = (selector: string): boolean =>
     target instanceof Element && target.closest(selector) !== null;
-  const pressesControl = (key === 'Enter' || key === ' ') && isIn(ACTIVATED_BY_KEY);
-  return !isIn(TYPING) && !pressesControl && document.querySelector('dialog[open]') === null;
+  const worksControl =
+    ((key === 'Enter' || key === ' ') && isIn(ACTIVATED_BY_KEY)) ||
+    (STEPPING.test(key) && isIn(STEPPED_BY_KEY));
+  return !isIn(TYPING) && !worksControl && document.querySelector('dialog[open]') === null;
 }

@@ -79,9 +79,11 @@ export function Viewer({ view, children, overlay, tool, onPoint }: ViewerProps):
     return () => element.removeEventListener('wheel', onWheel);
   }, []);
 
+  // A picture that starts between two screen pixels would be blurred even at 100%.
+  const snap = (length: number): number => Math.round(length * devicePixelRatio) / devicePixelRatio;
   const inContent = ({ x, y }: Point): Point => ({
-    x: (x - placement.x) / placement.scale,
-    y: (y - placement.y) / placement.scale,
+    x: (x - snap(placement.x)) / placement.scale,
+    y: (y - snap(placement.y)) / placement.scale,
   });
   const endToolDrag = (): void => {
     toolDrag.current?.end?.();
@@ -127,8 +129,6 @@ export function Viewer({ view, children, overlay, tool, onPoint }: ViewerProps):
       ? view.zoomTo(2 ** Math.ceil(Math.log2(view.zoom * 2)), pointIn(box.current!, event))
       : view.fit();
 
-  // A picture that starts between two screen pixels would be blurred even at 100%.
-  const snap = (length: number): number => Math.round(length * devicePixelRatio) / devicePixelRatio;
   return (
     <div
       ref={box}
