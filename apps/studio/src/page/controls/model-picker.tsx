@@ -17,8 +17,7 @@ const MARKS = { ready: '', download: ' (download)', unavailable: ' (unavailable)
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact' });
 
 export function ModelPicker({ task }: { readonly task: Task }): ReactNode {
-  const { models, model } = task;
-  const hasBundled = models.some(({ source }) => source === 'bundled');
+  const { models, model, hasDefault } = task;
 
   return (
     <Section title="Model">
@@ -28,8 +27,8 @@ export function ModelPicker({ task }: { readonly task: Task }): ReactNode {
           value={model?.id ?? ''}
           onChange={({ target }) => task.chooseModel(target.value)}
         >
-          <option value="" hidden={!hasBundled}>
-            {hasBundled ? 'Automatic' : 'Choose a model'}
+          <option value="" hidden={!hasDefault}>
+            {hasDefault ? 'Automatic' : 'Choose a model'}
           </option>
           {GROUPS.map(([source, label]) => (
             <Group key={source} label={label} models={models.filter((m) => m.source === source)} />
@@ -46,7 +45,7 @@ export function ModelPicker({ task }: { readonly task: Task }): ReactNode {
       </div>
       <p className="hint">
         {model && describe(model)}
-        {!model && (hasBundled ? 'The bundled model that suits the job.' : 'None is bundled.')}
+        {!model && (hasDefault ? 'The bundled model that suits the job.' : 'None is bundled.')}
       </p>
     </Section>
   );

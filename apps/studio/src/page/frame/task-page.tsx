@@ -54,7 +54,13 @@ export function TaskPage(props: TaskPageProps): ReactNode {
           event.preventDefault();
           run();
         }}
-        onKeyDown={({ key }) => key === 'Escape' && task.cancel()}
+        // The page's keys rest in a text field or a menu, and this one should not.
+        onKeyDown={(event) => {
+          if (event.key === 'Escape') {
+            event.stopPropagation();
+            task.cancel();
+          }
+        }}
       >
         <div className="panel-body">
           <header>

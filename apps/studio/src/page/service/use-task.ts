@@ -12,6 +12,8 @@ export interface Task extends JobControl {
   readonly models: readonly Model[];
   /** `undefined` leaves the choice among the bundled models to the server. */
   readonly model: Model | undefined;
+  /** Whether a job can do without one. */
+  readonly hasDefault: boolean;
   readonly chooseModel: (id: string) => void;
   readonly addModel: (file: File) => void;
   /** Uploads a file and hands it on. A later file for the same slot takes its place. */
@@ -59,7 +61,7 @@ export function useTask(name: TaskName): Task {
   };
 
   const models = catalogue.models.filter(({ tasks }) => tasks.includes(name));
-  const hasBundled = models.some(({ source }) => source === 'bundled');
+  const hasDefault = name !== 'generate';
   return {
     ...control,
     start: (request) => {
@@ -70,7 +72,8 @@ export function useTask(name: TaskName): Task {
     models,
     model:
       models.find(({ id }) => id === modelId) ??
-      (hasBundled ? undefined : models.find(({ status }) => status === 'ready')),
+      (hasDefault ? undefined : models.find(({ status }) => status === 'ready')),
+    hasDefault,
     chooseModel,
     addModel: (file) => receive('model', file, adoptModel),
     receive,
