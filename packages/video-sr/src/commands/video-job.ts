@@ -6,7 +6,6 @@ import { parseImageFormat } from '@limpid/fileio/image';
 import type { VideoSource } from '@limpid/fileio/video';
 
 import type { ClipOptions, FileOptions, VideoResult } from '../inference/video-runner.js';
-import { createFrameCollector } from './frame-collector.js';
 import type { VideoTaskFlags } from './video-flags.js';
 
 export interface VideoWork {
@@ -28,10 +27,8 @@ export async function processVideo(
   const { output = videoBeside(source, work.suffix) } = flags;
   const format = flags.format === undefined ? undefined : parseImageFormat(flags.format);
 
-  const collectFrames = createFrameCollector();
   let bar: ProgressBar | undefined;
   const onProgress = ({ done, total }: Progress): void => {
-    collectFrames();
     if (bar === undefined && done > 0) {
       printNotice(`Carrying on with ${output} from frame ${Math.floor(done)} of the input.`);
     }
